@@ -1,0 +1,1 @@
+"""The language: from spec files and tables to a typed model."""

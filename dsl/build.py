@@ -1,0 +1,136 @@
+"""From a spec and its sheets to a checked model."""
+
+from dataclasses import replace
+
+from pickrule.dsl import expressions as e
+from pickrule.dsl.data.dataset import Dataset, hidden, link
+from pickrule.dsl.data.sheet import Sheet, first_utc_offset, to_table
+from pickrule.dsl.data.types import Table
+from pickrule.dsl.diagnostics import Diagnostic, InputError, error
+from pickrule.dsl.evaluate import DataFault, Evaluator
+from pickrule.dsl.guards import emptied_by_skips
+from pickrule.dsl.membership import with_known_batches
+from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.reach import check_data
+from pickrule.dsl.resolve.functions import needs_default
+from pickrule.dsl.resolve.resolver import Resolver, Scope
+from pickrule.dsl.resolve.values import Operand
+from pickrule.dsl.spec.records import COLLECTION_OF, RuleSpec, Spec
+from pickrule.dsl.spec.templates import Part, expand
+from pickrule.dsl.syntax import Name
+
+_NOT_IN_THIS_RELEASE = ("stock", "box_types", "paths", "distances")
+
+
+def check_table_names(spec: Spec) -> None:
+    for name, table in spec.tables.items():
+        if name in _NOT_IN_THIS_RELEASE:
+            remedy = "Remove it, or give it another name to use it as a look-up."
+            raise error(table.place, f"this release does not support a `{name}` table", remedy)
+        if name in ("batches", "boxes"):
+            raise error(table.place, f"`{name}` are what the solver decides", "Give the table another name.")
+    if "lines" not in spec.tables:
+        remedy = "Add `tables: {lines: export.csv}`. A rule file is used through a spec that includes it."
+        raise error(spec.place, "the spec has no `lines` table", remedy)
+
+
+def build_model(spec: Spec, sheets: dict[str, Sheet], notes: list[Diagnostic]) -> Model:
+    """Raises one InputError with the first problem of every rule that has one."""
+    settings = Resolver(spec, notes)
+    data = _dataset(spec, sheets, settings, notes)
+    leave_out = bool(spec.leave_out and settings.setting(spec.leave_out, "condition"))
+    resolver = Resolver(spec, notes, data, leave_out)
+    rules, problems = [], list[Diagnostic]()
+    for written in spec.rules.values():
+        try:
+            if written.enabled is None or settings.setting(written.enabled, "condition"):
+                rules.append(_rule(written, spec, resolver, data, leave_out, notes))
+        except InputError as fault:
+            problems += fault.diagnostics
+        except RecursionError:
+            problems += error(written.place, "this rule nests too deeply", "Split it into several.").diagnostics
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    return Model(spec.name, data, tuple(rules), leave_out, _duration(spec, resolver, data))
+
+
+def _dataset(spec: Spec, sheets: dict[str, Sheet], settings: Resolver, notes: list[Diagnostic]) -> Dataset:
+    def keep(table: Table) -> list[int]:
+        where, row = spec.tables[table.name].where, e.Var(table.row_type, "row")
+        if where is None:
+            return list(range(table.size))
+        passes = Evaluator().value(settings.operand(where, Scope(columns_of=row)).condition())
+        try:
+            return [n for n in range(table.size) if passes({row.serial: n})]
+        except DataFault as fault:
+            raise fault.as_error() from None
+
+    zone = first_utc_offset(list(sheets.values()))
+    tables = {name: to_table(sheet, spec.tables[name], zone, notes) for name, sheet in sheets.items()}
+    data = link(tables, keep, spec.tables["lines"].place or spec.place, notes)
+    for key, definition in spec.definitions.items():
+        noun, _, name = key.rpartition(".")
+        table = tables.get(COLLECTION_OF.get(noun, ""))
+        if table and name in table.columns:
+            notes.append(hidden(table.columns[name], f"the definition at {definition.place}"))
+    return data
+
+
+def _rule(
+    written: RuleSpec, spec: Spec, resolver: Resolver, data: Dataset, leave_out: bool, notes: list[Diagnostic]
+) -> Rule:
+    parts = expand(written, spec.templates)
+    try:
+        loops, scope = resolver.clauses(parts.head, Scope(arguments=parts.body.arguments))
+
+        def operand(part: Part) -> Operand:
+            return resolver.operand(part.syntax, replace(scope, arguments=part.arguments))
+
+        clauses = loops.clauses + tuple(w for part in parts.filters for w in e.filters(operand(part).condition()))
+        body = operand(parts.body).condition() if parts.kind in ("hard", "soft") else operand(parts.body).number()
+        weight = operand(parts.weight).number() if parts.weight and parts.kind != "hard" else None
+        priority = _priority(parts.priority, resolver) if parts.priority and parts.kind != "hard" else 0
+    except InputError as fault:
+        raise _seen_from(written, spec, fault) from None
+    if parts.kind == "hard" and (ignored := written.weight or written.priority):
+        message = "a hard rule must hold, so its weight and priority are ignored"
+        notes.append(Diagnostic("warning", message, ignored.place, "Remove them, or make the rule soft."))
+    # The condition of a top-level `implies` is a filter, and as one it can be indexed.
+    while parts.kind in ("hard", "soft") and isinstance(body, e.Logic) and body.op == "implies":
+        clauses, body = clauses + e.filters(body.left), body.right
+    whole = with_known_batches(e.total(clauses, e.number("*", body, weight or e.ONE)), data.links["order"])
+    for aggregate in emptied_by_skips(whole) if leave_out else ():
+        raise needs_default(aggregate.kind, aggregate.place)
+    body, factor = whole.body.args
+    rule = Rule(written.name, written.place, parts.kind, whole.clauses, body, weight and factor, priority)
+    check_data(rule.cost, data)
+    return rule
+
+
+def _priority(part: Part, resolver: Resolver) -> int:
+    value = resolver.setting(part.syntax, "number", Scope(arguments=part.arguments))
+    if value.denominator != 1:
+        raise error(part.syntax.place, "a priority is a whole number", "Use `weight` for finer trade-offs.")
+    return int(value)
+
+
+def _seen_from(rule: RuleSpec, spec: Spec, fault: InputError) -> InputError:
+    """Moves an error from inside another file's template to the user's line that uses it."""
+    first = fault.diagnostics[0]
+    template = spec.templates.get(rule.use.text) if rule.use else None
+    if not (rule.use and template and first.place and first.place.file == template.place.file != rule.place.file):
+        return fault
+    defaults = [(name, value) for name, value in template.params.items() if value and name not in rule.arguments]
+    hints = [f"`{name}` is `{value.text}` unless you say `with: {{{name}: ...}}`." for name, value in defaults]
+    message = f'in template "{template.name}": {first.message}'
+    return error(rule.use.place, message, "\n".join([first.remedy, *hints]))
+
+
+def _duration(spec: Spec, resolver: Resolver, data: Dataset) -> tuple[e.Var, e.Expr] | None:
+    key, batch = "batch.duration", e.batch_variable()
+    if key not in spec.definitions:
+        return None
+    name = Name(spec.definitions[key].place, key)
+    duration = Operand(resolver.defined(key, batch, name), name).number()
+    check_data(e.total((e.For(batch, e.Batches()),), duration), data)
+    return batch, duration

@@ -1,0 +1,1 @@
+"""Tables: from cells as typed to keyed, linked and typed columns."""

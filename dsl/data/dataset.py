@@ -1,0 +1,214 @@
+"""Links the tables by their keys: lines to orders, items and locations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from pickrule.dsl.data.column import Column
+from pickrule.dsl.data.sheet import KEY_OF
+from pickrule.dsl.data.types import NUMBER, Field, Table
+from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error
+
+LINKS = {"order": "orders", "item": "items", "location": "locations"}
+_HIDDEN = {"orders": ("batch", "planned", "lines", "id"), "lines": ("item",), "policies": ("batches", "id")}
+
+
+@dataclass(eq=False)
+class Dataset:
+    tables: dict[str, Table]
+    links: dict[str, Field] = field(default_factory=dict)  # each line's order, item and location
+    _inherited: dict[tuple[str, str], Column] = field(default_factory=dict)
+
+    @property
+    def lines(self) -> Table:
+        return self.tables["lines"]
+
+    @property
+    def orders(self) -> Table:
+        return self.tables["orders"]
+
+    @property
+    def policies(self) -> Table | None:
+        return self.tables.get("policies")
+
+    @property
+    def quantity(self) -> Field:
+        return self.lines.columns["quantity"].typed
+
+    def inherited(self, noun: str, name: str) -> Column | None:
+        """A column of `lines` as a column of orders, items or locations. Its filled cells must agree."""
+        if name == "quantity" or name not in self.lines.columns or noun not in self.links:
+            return None
+        if (noun, name) not in self._inherited:
+            self._inherited[noun, name] = self._inherit(noun, self.lines.columns[name])
+        return self._inherited[noun, name]
+
+    def _inherit(self, noun: str, column: Column) -> Column:
+        table, link = self.tables[LINKS[noun]], self.links[noun]
+        typed = column.typed
+        values = (typed.folded if typed.type.kind == "text" and not typed.type.exact_case else typed).values
+        chosen: list[int | None] = []
+        for owner in range(table.size):
+            lines = link.rows_with.get(owner, [])
+            filled = [line for line in lines if column.cells[line]]
+            for line in filled:
+                if values[line] != values[filled[0]]:
+                    raise _disagreement(column, f'{noun} "{table.keys[owner]}"', filled[0], line)
+            chosen.append(next(iter(filled or lines), None))
+
+        def absent(row: int) -> Diagnostic:
+            message = f'{noun} "{table.keys[row]}" is on no line, so it has no "{column.name}"'
+            return Diagnostic("error", message, column.header_place, "Guard the rule with `is not missing`.")
+
+        return _spread(column, chosen, absent)
+
+
+def _disagreement(column: Column, owner: str, first: int, second: int) -> InputError:
+    here, there = column.locate(second), column.locate(first)
+    return error(
+        here,
+        f'{owner} has two values of "{column.header}": "{column.cells[first]}" in row {there.line}'
+        f' and "{column.cells[second]}" in row {here.line}',
+        f"Make them agree, or read it line by line as `line.{column.name}`.",
+    )
+
+
+def link(
+    given: dict[str, Table], keep: Callable[[Table], list[int]], place: Place, notes: list[Diagnostic]
+) -> Dataset:
+    """Joins the tables. `keep` gives the rows of a table that pass its `where`."""
+    whole = given | {"lines": _with_order_numbers(given["lines"], notes)}
+    kept = {name: _select(table, keep(table)) for name, table in whole.items()}
+    lines = kept.pop("lines")
+    tables = {name: _keyed(table, lines.exact_case and name in LINKS.values()) for name, table in kept.items()}
+    if "orders" in tables:
+        orders = tables["orders"]
+        removed = set(map(orders.comparable, _key_column(whole["orders"]).cells)) - orders.index.keys()
+        numbers = lines.columns["order"].cells
+        lines = _select(lines, [n for n, key in enumerate(numbers) if orders.comparable(key) not in removed])
+    if lines.size == 0:
+        raise error(place, "there are no order lines to plan", "Check the `lines` table, and any `where`.")
+    if "policies" in tables and tables["policies"].size == 0:
+        raise error(place, "the `policies` table has no rows", "Add a policy, or remove the table.")
+    lines.key_name = None
+    lines.columns["quantity"] = _quantity(lines)
+    dataset = Dataset(tables | {"lines": lines})
+    for noun, name in LINKS.items():
+        own = tables.get(name) or Table(name, noun, 0, key_name=KEY_OF[name], exact_case=lines.exact_case)
+        dataset.tables[name] = own
+        if column := lines.columns.get(KEY_OF[name]):
+            lines.columns[column.name] = replace(column, declared="text")
+            dataset.tables[name], dataset.links[noun] = _join(own, lines.columns[column.name], notes)
+    for name, table in dataset.tables.items():
+        _note_hidden(table, _HIDDEN.get(name, ("id",)), notes)
+    return dataset
+
+
+def _key_column(table: Table) -> Column:
+    return table.columns[table.key_name or ""]
+
+
+def _select(table: Table, rows: list[int]) -> Table:
+    if len(rows) == table.size:
+        return replace(table, columns=dict(table.columns))
+    return replace(table, size=len(rows), columns={name: c.select(rows) for name, c in table.columns.items()})
+
+
+def _with_order_numbers(lines: Table, notes: list[Diagnostic]) -> Table:
+    column = lines.columns["order"]
+    blank = [row for row, cell in enumerate(column.cells) if not cell]
+    if not blank:
+        return lines
+    if blank[0] == 0:
+        raise error(column.locate(0), "the first line has no order number", "Fill it in, or remove the row.")
+    cells = list(column.cells)
+    for row in blank:
+        cells[row] = cells[row - 1]
+    message = f"a line with no order number belongs to the order above ({len(blank)} in all)"
+    notes.append(Diagnostic("notice", message, column.locate(blank[0])))
+    return replace(lines, columns=lines.columns | {"order": replace(column, cells=cells)})
+
+
+def _keyed(table: Table, exact_case: bool) -> Table:
+    column = _key_column(table)
+    keyed = replace(table, keys=column.cells, exact_case=table.exact_case or exact_case)
+    seen: dict[str, int] = {}
+    for row, key in enumerate(column.cells):
+        if not key:
+            raise error(column.locate(row), f'this row has no "{column.header}"', "Fill it in, or remove the row.")
+        first = seen.setdefault(keyed.comparable(key), row)
+        if first != row:
+            remedy = "Remove one, or name another column as the table's `key`."
+            if key != column.cells[first]:
+                remedy = "If case tells them apart, give the table `case_sensitive: true`."
+            message = f'{column.header} "{key}" is in row {column.locate(first).line} too'
+            raise error(column.locate(row), message, remedy)
+    return keyed
+
+
+def _quantity(lines: Table) -> Column:
+    column = lines.columns.get("quantity")
+    if column is None:
+        blank = [""] * lines.size
+        column = replace(lines.columns["order"], name="quantity", header="quantity", cells=blank, all_cells=blank)
+    column = replace(column, declared=NUMBER.kind, default=column.default or "1")
+    if doubt := column.typed.type.doubt:
+        raise InputError(doubt)
+    return column
+
+
+def _join(own: Table, column: Column, notes: list[Diagnostic]) -> tuple[Table, Field]:
+    """The table with a row for every key that the lines name, and each line's row in it."""
+    # Only orders that have lines are planned; an item or location needs none.
+    index = {} if own.name == "orders" else dict(own.index)
+    keys = [] if own.name == "orders" else list(own.keys)
+    spelling: dict[int, int] = {}
+    cells, rows, warned = column.text.values, list[int | None](), False
+    for line, cell in enumerate(cells):
+        row = index.setdefault(own.comparable(cell), len(keys)) if cell else None
+        rows.append(row)
+        if row is None:
+            continue
+        if row == len(keys):
+            keys.append(cell)
+        first = spelling.setdefault(row, line)
+        if cells[first] != cell and not warned:
+            message = f'"{cell}" and "{cells[first]}" differ only by case, and count as one {own.noun}'
+            remedy = "If they are two, give the table `case_sensitive: true`."
+            notes.append(Diagnostic("warning", message, column.locate(line), remedy))
+            warned = True
+
+    def absent(row: int) -> Diagnostic:
+        message = f'{column.header} "{keys[row]}" has no row in {_key_column(own).header_place.file}'
+        remedy = "Add the row, or give that table `defaults` for the columns that rules read."
+        return Diagnostic("error", message, column.locate(spelling[row]), remedy)
+
+    chosen = [own.index.get(own.comparable(key)) for key in keys]
+    columns = {name: _spread(c, chosen, absent) for name, c in own.columns.items() if name != own.key_name}
+    table = replace(own, size=len(keys), keys=keys, columns=columns)
+    return table, Field(own.noun, table.row_type, rows, column.text.explain)
+
+
+def _spread(column: Column, rows: list[int | None], absent: Callable[[int], Diagnostic]) -> Column:
+    """The column's cells in another table's row order; None stands for a row that has none."""
+
+    def locate(row: int) -> Place:
+        source = rows[row]
+        return column.header_place if source is None else column.locate(source)
+
+    return replace(
+        column,
+        cells=["" if row is None else column.cells[row] for row in rows],
+        locate=locate,
+        absent=lambda row: absent(row) if rows[row] is None else None,
+    )
+
+
+def _note_hidden(table: Table, built_in: tuple[str, ...], notes: list[Diagnostic]) -> None:
+    for name in built_in:
+        if name in table.columns and name != table.key_name:
+            notes.append(hidden(table.columns[name], f"the built-in `{name}` of {table.name}"))
+
+
+def hidden(column: Column, by: str) -> Diagnostic:
+    remedy = f"To read it, rename it: `columns: {{my_{column.name}: {column.header}}}`."
+    return Diagnostic("notice", f'column "{column.header}" is hidden by {by}', column.header_place, remedy)

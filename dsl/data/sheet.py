@@ -1,0 +1,195 @@
+"""From a grid of cells to named columns: the header, renames, blank rows and totals."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+
+from pickrule.dsl.data import numbers, times
+from pickrule.dsl.data.column import Column, Conventions
+from pickrule.dsl.data.types import Table
+from pickrule.dsl.diagnostics import Diagnostic, Place, closest, error, listed, suggest
+from pickrule.dsl.spec import document
+from pickrule.dsl.spec.records import COLLECTION_OF, TableSpec
+from pickrule.dsl.spec.tables import field_name
+
+KEY_OF = {
+    "lines": "order",
+    "orders": "order",
+    "items": "sku",
+    "locations": "location",
+    "policies": "policy",
+    "pickers": "picker",
+}
+_TYPE_NAMES = {
+    **{"number": "number", "text": "text", "time": "time", "date": "time"},
+    **{"true/false": "condition", "condition": "condition", "boolean": "condition"},
+}
+_TOTAL = re.compile(r"\b(totals?|sum|summe|gesamt|totaal|totale|suma|somme)\b", re.IGNORECASE)
+_TITLE_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Trimmed text cells as a file has them, header included."""
+
+    rows: Sequence[Sequence[str]]
+    locate: Callable[[int, int], Place]
+    numbers_are_typed: bool = field(default=False, kw_only=True)  # so their decimal mark is a point
+
+
+def inline_sheet(rows: document.Sequence) -> Sheet:
+    """The rows written in place in a spec."""
+    records = [document.as_mapping(row, "a row") for row in rows.items]
+    header = list(dict.fromkeys(name for record in records for name in record.values))
+
+    def locate(row: int, column: int) -> Place:
+        if row == 0 or column >= len(header):
+            return rows.place
+        return records[row - 1].values.get(header[column], records[row - 1]).place
+
+    def cell(record: document.Mapping, name: str) -> str:
+        return document.as_scalar(record.values[name], "a cell").text.strip() if name in record.values else ""
+
+    return Sheet([header, *([cell(record, name) for name in header] for record in records)], locate)
+
+
+def first_utc_offset(sheets: Sequence[Sheet]) -> int:
+    """All times with an offset are read on one clock: that of the first to have one."""
+    cells = (cell for sheet in sheets for row in sheet.rows[:_TITLE_ROWS] for cell in row if ":" in cell)
+    return next((offset for offset in map(times.utc_offset, cells) if offset is not None), 0)
+
+
+def to_table(sheet: Sheet, spec: TableSpec, zone: int, notes: list[Diagnostic]) -> Table:
+    """The sheet's rows under their field names. Keys are not yet checked."""
+    key = field_name(spec.key.text) if spec.key else KEY_OF.get(spec.name)
+    top = _header_row(sheet, spec, key)
+    header = sheet.rows[top]
+    positions = _positions(sheet, top, spec, notes)
+    key = _key(sheet, top, spec, key, positions)
+    rows = [n for n in range(top + 1, len(sheet.rows)) if any(sheet.rows[n]) and sheet.rows[n] != header]
+    for row in rows:
+        if any(sheet.rows[row][len(header) :]):
+            remedy = "Put quotes around a cell that holds the separator, or give the column a header."
+            raise error(sheet.locate(row, len(header)), "this row has more cells than the header", remedy)
+    cells = {name: [_cell(sheet.rows[row], at) for row in rows] for name, at in positions.items()}
+    if _ends_in_totals(cells, key):
+        notes.append(Diagnostic("notice", "this row of totals is left out", sheet.locate(rows.pop(), 0)))
+        cells = {name: column[:-1] for name, column in cells.items()}
+    conventions = Conventions(
+        spec.case_sensitive,
+        spec.decimal,
+        spec.date_format,
+        cache(lambda: not sheet.numbers_are_typed and _has_decimal_commas(cells)),
+        zone,
+    )
+    if sheet.numbers_are_typed and spec.decimal == ",":
+        conventions = Conventions(spec.case_sensitive, None, spec.date_format, zone=zone)
+
+    def column(name: str) -> Column:
+        at, own = positions.get(name, 0), cells.get(name, [""] * len(rows))
+        return Column(
+            name,
+            header[at] if name in positions else name,
+            sheet.locate(top, at),
+            own,
+            partial(lambda at, row: sheet.locate(rows[row], at), at),
+            conventions,
+            own,
+            declared="text" if name == key else _declared(spec, name),
+            default=spec.defaults[name].text.strip() if name in spec.defaults else None,
+        )
+
+    columns = {name: column(name) for name in (*positions, *spec.defaults)}
+    for name, scalar in spec.types.items():
+        if name not in columns:
+            raise error(scalar.place, f'table "{spec.name}" has no column "{name}"', suggest(name, columns))
+    noun = next((one for one, many in COLLECTION_OF.items() if many == spec.name), f"row of {spec.name}")
+    return Table(spec.name, noun, len(rows), columns, key_name=key, exact_case=spec.case_sensitive)
+
+
+def _cell(row: Sequence[str], position: int) -> str:
+    return row[position] if position < len(row) else ""
+
+
+def _header_row(sheet: Sheet, spec: TableSpec, key: str | None) -> int:
+    """The first row that names the key and is no mere title; else the first of the fullest."""
+    filled = [sum(map(bool, row)) for row in sheet.rows[:_TITLE_ROWS]]
+    if not any(filled):
+        raise error(spec.place, f'table "{spec.name}" is empty', "It needs a header and at least one row.")
+    wanted = field_name(spec.columns[key].text) if key in spec.columns and key else key
+    wide = [n for n, count in enumerate(filled) if count >= min(2, max(filled))]
+    named = [n for n in wide if wanted in map(field_name, sheet.rows[n])]
+    return max(named, key=filled.__getitem__) if named else next(n for n in wide if 2 * filled[n] > max(filled))
+
+
+def _positions(sheet: Sheet, top: int, spec: TableSpec, notes: list[Diagnostic]) -> dict[str, int]:
+    header = sheet.rows[top]
+    names = [field_name(text) for text in header]
+    renamed = {}
+    for ours, theirs in spec.columns.items():
+        if theirs.text in header:
+            renamed[ours] = header.index(theirs.text)
+        elif field_name(theirs.text) in filter(None, names):
+            renamed[ours] = names.index(field_name(theirs.text))
+        else:
+            message = f'{sheet.locate(top, 0).file} has no column "{theirs.text}"'
+            raise error(theirs.place, message, suggest(theirs.text, filter(None, header)))
+    positions: dict[str, int] = {}
+    for at, name in enumerate(names):
+        if not name or at in renamed.values():
+            positions.update({ours: at for ours, theirs in renamed.items() if theirs == at})
+        elif name in positions or name in renamed:
+            message = f'column "{header[at]}" is ignored: another column is also "{name}"'
+            notes.append(Diagnostic("warning", message, sheet.locate(top, at), "Rename one under `columns`."))
+        else:
+            positions[name] = at
+    return positions
+
+
+def _key(sheet: Sheet, top: int, spec: TableSpec, key: str | None, positions: dict[str, int]) -> str:
+    header, standard = sheet.rows[top], KEY_OF.get(spec.name)
+    if spec.key and spec.name == "lines":
+        raise error(spec.key.place, "lines have no key", "Name the order's column with `columns: {order: ...}`.")
+    if key is None and positions:
+        return next(iter(positions))
+    if key is not None and key in positions:
+        return key
+    if spec.key:
+        raise error(spec.key.place, f'there is no column "{spec.key.text}"', suggest(key or "", positions))
+    alike = [text for text in header if standard and standard in text.lower()]
+    guess = next(iter(alike), None) or closest(standard or "", header) or "..."
+    remedy = f"Say which it is, as in `columns: {{{standard}: {guess}}}`. It has: {listed(filter(None, header))}."
+    raise error(sheet.locate(top, 0), f'table "{spec.name}" needs a column "{standard}"', remedy)
+
+
+def _declared(spec: TableSpec, name: str) -> str | None:
+    scalar = spec.types.get(name)
+    if scalar and scalar.text not in _TYPE_NAMES:
+        raise error(scalar.place, f'"{scalar.text}" is not a type', suggest(scalar.text, _TYPE_NAMES))
+    return _TYPE_NAMES[scalar.text] if scalar else None
+
+
+def _has_decimal_commas(cells: dict[str, list[str]]) -> bool:
+    return any(numbers.marks_that_fit(filter(None, column)) == [","] for column in cells.values())
+
+
+def _ends_in_totals(cells: dict[str, list[str]], key: str) -> bool:
+    if len(cells[key]) < 2:
+        return False
+    last = {name: column[-1] for name, column in cells.items() if column[-1]}
+    figures = [name for name, cell in last.items() if name != key and numbers.marks_that_fit([cell])]
+    labelled = any(_TOTAL.search(cell) for cell in last.values())
+    if not labelled and len(last) > len(figures):
+        return False
+    if key in last and not _TOTAL.search(last[key]):
+        return False
+    return bool(figures) and all(_is_sum(cells[name]) for name in figures)
+
+
+def _is_sum(column: list[str]) -> bool:
+    for mark in numbers.marks_that_fit(filter(None, column)):
+        *values, total = (numbers.parse_number(cell, mark) or 0 for cell in column)
+        if abs(sum(values) - total) * 200 <= 1:  # a total may be shown to two decimals
+            return True
+    return False

@@ -1,0 +1,174 @@
+"""Finds what `row.name` means: a definition, a built-in or a column."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pickrule.dsl import expressions as e
+from pickrule.dsl.data.dataset import LINKS, Dataset
+from pickrule.dsl.data.types import BATCH, CONDITION, Table
+from pickrule.dsl.diagnostics import InputError, closest, error, suggest
+from pickrule.dsl.resolve.collections import named
+from pickrule.dsl.resolve.values import Collection, Operand, Value
+from pickrule.dsl.spec.records import COLLECTION_OF, Definition
+from pickrule.dsl.syntax import Name
+
+_BUILT_IN = {
+    "batch": ("orders", "lines"),
+    "order": ("id", "lines", "batch", "planned"),
+    "line": ("order",),
+    "policy": ("id", "batches"),
+}
+NOT_IN_THIS_RELEASE = {
+    **dict.fromkeys(("distance", "stops"), "layout"),
+    **dict.fromkeys(("start", "finish", "picker", "pickers"), "schedule"),
+    "boxes": "box_types",
+}
+
+
+def unsupported(name: Name) -> InputError:
+    message = f'"{name.text}" needs `{NOT_IN_THIS_RELEASE[name.text]}`, which this release does not support'
+    return error(name.place, message, "Remove the rule, or give the value a formula under `define`.")
+
+
+@dataclass(frozen=True)
+class Fields:
+    data: Dataset
+    definitions: dict[str, Definition]
+    leave_out: bool
+    defined: Callable[[str, e.Expr, Name], Value]  # resolves a definition for an owner
+
+    def of(self, owner: Operand, name: Name) -> Value:
+        if isinstance(owner.value, e.Expr):
+            return self._of_one(owner, name)
+        source = owner.collection()
+        naming, item = named(owner.element().single(), _noun(owner.element().single()))
+        found = self._of_one(Operand(item, owner.syntax), name)
+        if isinstance(found, Collection):
+            empty = source.may_be_empty or found.may_be_empty
+            return Collection(source.clauses + naming + found.clauses, found.items, empty)
+        return Collection(source.clauses + naming, (found,), source.may_be_empty)
+
+    def _of_one(self, owner: Operand, name: Name) -> Value:
+        row = owner.single()
+        if row.type.kind not in ("row", "batch"):
+            remedy = "Only rows have fields. To reach a row by its key, write `table[key].field`."
+            raise owner.fault(f'is {row.type}, which has no field "{name.text}"', remedy)
+        found = self._find(row, name)
+        if found is None:
+            raise self._unknown(row, name)
+        return found
+
+    def _find(self, row: e.Expr, name: Name) -> Value | None:
+        noun, table = _noun(row), row.type.table
+        if found := self._own(row, name):
+            return found
+        if table is None:
+            return None
+        if noun == "line":
+            return self._through_links(row, name) or self._later_built_in(row, name)
+        if column := self.data.inherited(noun, name.text):
+            return e.read(row, column.typed)
+        return self._later_built_in(row, name)
+
+    def _own(self, row: e.Expr, name: Name) -> Value | None:
+        table, key = row.type.table, f"{_noun(row)}.{name.text}"
+        if key in self.definitions:
+            return self.defined(key, row, name)
+        if found := self._built_in(row, name.text):
+            return found
+        if table and table.key_name and name.text in ("id", table.key_name):
+            return e.read(row, table.id)
+        return e.read(row, table.columns[name.text].typed) if table and name.text in table.columns else None
+
+    def _built_in(self, row: e.Expr, name: str) -> Value | None:
+        data = self.data
+        match _noun(row), name:
+            case "batch", "orders" | "lines":
+                order = e.Var(data.orders.row_type, "order")
+                members = e.For(order, e.Members(row))
+                if name == "orders":
+                    return Collection((members,), (order,))
+                lines = self._lines_of(order)
+                return Collection((members, *lines.clauses), lines.items)
+            case "batch", "policy" if data.policies:
+                return e.PolicyOf(data.policies.row_type, row)
+            case "order", "lines":
+                return self._lines_of(row)
+            case "order", "batch":
+                return e.BatchOf(BATCH, row)
+            case "order", "planned":
+                return e.Planned(CONDITION, row) if self.leave_out else e.TRUE
+            case "line", _ if name in data.links:
+                return e.read(row, data.links[name])
+            case "policy", "batches":
+                batch = e.batch_variable()
+                naming, policy = named(row, "policy")
+                same = e.check("==", e.PolicyOf(row.type, batch), policy)
+                return Collection((*naming, e.For(batch, e.Batches()), e.Where(same)), (batch,), may_be_empty=True)
+        return None
+
+    def _later_built_in(self, row: e.Expr, name: Name) -> Value | None:
+        """These come after columns, so that they capture no name of the user's."""
+        noun = _noun(row)
+        if name.text == "lines" and noun in self.data.links:
+            return self._lines_of(row)
+        if name.text == "batch" and noun == "line":
+            return e.BatchOf(BATCH, e.read(row, self.data.links["order"]))
+        return None
+
+    def _lines_of(self, owner: e.Expr) -> Collection:
+        line, noun = e.Var(self.data.lines.row_type, "line"), _noun(owner)
+        loop = e.For(line, e.LinesOf(self.data.links[noun], owner))
+        return Collection((loop,), (line,), may_be_empty=noun != "order")
+
+    def _through_links(self, line: e.Expr, name: Name) -> Value | None:
+        if name.text == "id":
+            return None
+        rows = [e.read(line, self.data.links[noun]) for noun in ("item", "location") if noun in self.data.links]
+        found = [value for row in rows if (value := self._own(row, name))]
+        if len(found) > 1:
+            remedy = f"Write `line.item.{name.text}` or `line.location.{name.text}`."
+            raise error(name.place, f'both items and locations have "{name.text}"', remedy)
+        return next(iter(found), None)
+
+    def names(self, noun: str, table: Table | None) -> set[str]:
+        """The fields that one of these has."""
+        found = {*_BUILT_IN.get(noun, ("id",)), *(table.columns if table else ())}
+        found |= {key.split(".")[1] for key in self.definitions if key.startswith(f"{noun}.")}
+        if noun == "line":
+            for other in self.data.links.keys() - {"order"}:
+                found |= {other} | self.names(other, self.data.tables[LINKS[other]]) - {"id"}
+        elif noun in LINKS:
+            found |= self.data.lines.columns.keys() - {"quantity", "order"}
+        return found | ({"policy"} if noun == "batch" and self.data.policies else set())
+
+    def _unknown(self, row: e.Expr, name: Name) -> InputError:
+        noun, table, word = _noun(row), row.type.table, name.text
+        if word in NOT_IN_THIS_RELEASE and noun in ("batch", "order"):
+            return unsupported(name)
+        names = self.names(noun, table)
+        of_lines, of_orders = self.names("line", self.data.lines), self.names("order", self.data.orders)
+        remedies = {
+            ("batch", "policy"): "Add a `policies` table.",
+            ("batch", "id"): "Batches are numbered once the plan is made. Compare them whole: `a.batch == b.batch`.",
+            ("batch", "duration"): "Give it a formula under `define`, as `batch.duration: 2 min + ...`.",
+            ("line", "item"): "Lines need a column `sku`; name it with `columns: {sku: ...}`.",
+            ("line", "location"): "Lines need a column `location`; name it with `columns: {location: ...}`.",
+        }
+        if (noun, word) in remedies:
+            remedy = remedies[noun, word]
+        elif noun in ("batch", "order") and word in of_lines:
+            remedy = f"Its lines have it: combine them, as in `sum({noun}.lines.{word})`."
+        elif noun in ("batch", "line") and word in of_orders:
+            path = "batch.orders" if noun == "batch" else "line.order"
+            remedy = f"Orders have it: write `{path}.{word}`."
+        else:
+            remedy = suggest(word, names)
+            if definition := self.definitions.get(f"{noun}.{closest(word, names)}"):
+                remedy += f" It is defined at {definition.place}."
+        plural = COLLECTION_OF.get(noun) or f"rows of {table.name if table else noun}"
+        return error(name.place, f'{plural} have no field "{word}"', remedy)
+
+
+def _noun(row: e.Expr) -> str:
+    return row.type.table.noun if row.type.table else row.type.kind

@@ -1,0 +1,1 @@
+"""Spec and rule files, read into plain records that remember their places."""

@@ -1,0 +1,84 @@
+"""Reads one rule or template."""
+
+from pickrule.dsl.diagnostics import Place, error, suggest
+from pickrule.dsl.parser import parse_expression, parse_head
+from pickrule.dsl.spec.document import Mapping, Node, Scalar, Sequence, as_mapping, as_scalar
+from pickrule.dsl.spec.records import COLLECTION_OF, KINDS, RuleSpec
+from pickrule.dsl.syntax import Filter, Listing, Literal, Loop, Name, Syntax
+
+_KEYS = (*KINDS, "for", "where", "weight", "priority", "use", "with", "as", "doc", "enabled", "examples")
+
+
+def expression(node: Node, what: str) -> Syntax:
+    """The expression in a value. A YAML list is taken as the list that it looks like."""
+    if isinstance(node, Sequence):
+        return Listing(node.place, node.place.text.strip(), tuple(_list_item(item, what) for item in node.items))
+    return parse_expression(as_scalar(node, f"`{what}`"))
+
+
+def _list_item(node: Node, what: str) -> Syntax:
+    scalar = as_scalar(node, f"each item of `{what}`")
+    # YAML took the quotes off, but in an expression they are what makes the item text.
+    if scalar.source.text.startswith(("'", '"'), scalar.start):
+        return Literal(scalar.place, '"' + scalar.text.replace("\\", "\\\\") + '"', "TEXT")
+    return parse_expression(scalar)
+
+
+def read_rule(name: str, place: Place, node: Node, is_template: bool) -> RuleSpec:
+    what = f'{"template" if is_template else "rule"} "{name}"'
+    if not isinstance(node, Mapping):
+        remedy = "Under its name, write `hard:`, `soft:`, `minimize:` or `maximize:` and an expression, or `use:`."
+        raise error(place, f"{what} does not say what kind it is", remedy)
+    given = as_mapping(node, what, (*_KEYS, "params") if is_template else _KEYS)
+    _check_combination(given, what, place)
+    values = given.values
+
+    def optional(key: str) -> Syntax | None:
+        return expression(values[key], key) if key in values else None
+
+    kind = next((kind for kind in KINDS if kind in values), None)
+    arguments, params = as_mapping(values.get("with"), "`with`"), as_mapping(values.get("params"), "`params`")
+    return RuleSpec(
+        name,
+        place,
+        kind=kind,
+        body=optional(kind) if kind else None,
+        head=_head(as_scalar(values["for"], "`for`")) if "for" in values else (),
+        where=optional("where"),
+        weight=optional("weight"),
+        priority=optional("priority"),
+        enabled=optional("enabled"),
+        use=as_scalar(values["use"], "`use`") if "use" in values else None,
+        arguments={key: (arguments.keys[key], expression(value, key)) for key, value in arguments.values.items()},
+        recast=as_scalar(values["as"], "`as`") if "as" in values else None,
+        params={key: _default(value, key) for key, value in params.values.items()},
+    )
+
+
+def _default(node: Node, name: str) -> Syntax | None:
+    return None if isinstance(node, Scalar) and node.text == "required" else expression(node, name)
+
+
+def _check_combination(given: Mapping, what: str, place: Place) -> None:
+    kinds = [key for key in given.keys if key in (*KINDS, "use")]
+    if not kinds:
+        raise error(place, f"{what} says nothing to do", "Add one of `hard`, `soft`, `minimize`, `maximize`, `use`.")
+    if len(kinds) > 1:
+        remedy = "Make it two rules. To change a template's kind, write `as: hard` or `as: soft`."
+        raise error(given.keys[kinds[1]], f"{what} has both `{kinds[0]}` and `{kinds[1]}`", remedy)
+    if kinds == ["use"] and "for" in given.keys:
+        raise error(given.keys["for"], "the template decides the `for`", "Remove it; `where` narrows a template.")
+    for key in ("with", "as"):
+        if kinds != ["use"] and key in given.keys:
+            raise error(given.keys[key], f"`{key}` belongs with `use`", "Remove it, or `use` a template.")
+
+
+def _head(scalar: Scalar) -> tuple[Loop | Filter, ...]:
+    word, place = scalar.text.strip(), scalar.place
+    if word in COLLECTION_OF:
+        return (Loop(place, word, (Name(place, word),), Name(place, COLLECTION_OF[word])),)
+    if word.isidentifier():
+        singular = [one for one, many in COLLECTION_OF.items() if many == word]
+        remedy = f"Write `for: {singular[0]}`." if singular else suggest(word, COLLECTION_OF)
+        raise error(place, f'a rule cannot be for "{word}"', f"{remedy}\nOr write a loop, such as `row in {word}`.")
+    return parse_head(scalar)

@@ -1,0 +1,90 @@
+"""Follows a rule's `use` down to the template that has the expression."""
+
+from dataclasses import dataclass, replace
+
+from pickrule.dsl.diagnostics import Place, error, suggest
+from pickrule.dsl.spec.records import Kind, RuleSpec
+from pickrule.dsl.syntax import Filter, Loop, Syntax
+
+# The arguments of the templates in use, innermost first.
+Arguments = tuple[dict[str, Syntax], ...]
+
+_NOT_IN_THIS_RELEASE = {
+    "walking_distance": "layout",
+    "due_date": "schedule",
+    "time_window": "schedule",
+    "container_fit": "box_types",
+    "same_order_same_box": "box_types",
+}
+
+
+@dataclass(frozen=True)
+class Part:
+    """An expression of a rule, with the template arguments that it can see."""
+
+    syntax: Syntax
+    arguments: Arguments
+
+
+@dataclass(frozen=True)
+class Expanded:
+    kind: Kind
+    head: tuple[Loop | Filter, ...]
+    body: Part
+    filters: tuple[Part, ...] = ()
+    weight: Part | None = None
+    priority: Part | None = None
+
+
+def expand(
+    rule: RuleSpec, templates: dict[str, RuleSpec], arguments: Arguments = (), using: tuple[str, ...] = ()
+) -> Expanded:
+    if rule.use is None:
+        assert rule.kind is not None
+        assert rule.body is not None
+        inner = Expanded(rule.kind, rule.head, Part(rule.body, arguments))
+    else:
+        template = _find(rule.use.text, rule.use.place, templates, using)
+        bound = (_bind(rule, template, rule.use.place), *arguments)
+        inner = _recast(expand(template, templates, bound, (*using, template.name)), rule)
+    return replace(
+        inner,
+        filters=inner.filters + ((Part(rule.where, arguments),) if rule.where else ()),
+        weight=Part(rule.weight, arguments) if rule.weight else inner.weight,
+        priority=Part(rule.priority, arguments) if rule.priority else inner.priority,
+    )
+
+
+def _find(name: str, place: Place, templates: dict[str, RuleSpec], using: tuple[str, ...]) -> RuleSpec:
+    if name in using:
+        raise error(place, f'template "{name}" uses itself', "Give this template another name.")
+    if name in templates:
+        return templates[name]
+    if needs := _NOT_IN_THIS_RELEASE.get(name):
+        raise error(place, f'"{name}" needs `{needs}`, which this release does not support', "Remove the rule.")
+    raise error(place, f'there is no template "{name}"', suggest(name, templates))
+
+
+def _bind(rule: RuleSpec, template: RuleSpec, place: Place) -> dict[str, Syntax]:
+    for name, (key_place, _) in rule.arguments.items():
+        if name not in template.params:
+            remedy = suggest(name, template.params) or "It takes none."
+            raise error(key_place, f'template "{template.name}" has no parameter "{name}"', remedy)
+    bound = {}
+    for name, default in template.params.items():
+        value = rule.arguments[name][1] if name in rule.arguments else default
+        if value is None:
+            raise error(place, f'template "{template.name}" needs "{name}"', f"Add `with: {{{name}: ...}}`.")
+        bound[name] = value
+    return bound
+
+
+def _recast(inner: Expanded, rule: RuleSpec) -> Expanded:
+    if rule.recast is None:
+        return inner
+    if rule.recast.text not in ("hard", "soft"):
+        raise error(rule.recast.place, "`as` is hard or soft", "Write `as: hard` or `as: soft`.")
+    if inner.kind not in ("hard", "soft"):
+        message = f"this template gives a number to {inner.kind}, which cannot be {rule.recast.text}"
+        raise error(rule.recast.place, message, "Remove `as`, or write a rule that compares the number to a limit.")
+    return replace(inner, kind="hard" if rule.recast.text == "hard" else "soft")

@@ -1,0 +1,19 @@
+# Measures of picking effort that need no floor plan.
+pickrule: 1
+
+templates:
+  tray_visits:
+    doc: Each batch pays 1 for every different value of `of` among its lines.
+    params: {of: line.tray}
+    for: batch
+    minimize: count(distinct(of for line in batch.lines))
+
+  mismatch:
+    doc: >
+      For each value of `of`, a batch pays the smaller of two counts:
+      its orders that need the value, and its orders that do not.
+    params: {of: line.aisle}
+    for: batch in batches for needed in distinct(of for line in batch.lines)
+    minimize: >
+      min(sum(any(of == needed for line in order.lines) for order in batch.orders),
+          count(batch.orders) - sum(any(of == needed for line in order.lines) for order in batch.orders))
