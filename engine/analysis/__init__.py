@@ -1,0 +1,1 @@
+"""Analysis that the engines share: from typed rules to formulas over integer arrays."""

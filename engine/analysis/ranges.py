@@ -1,0 +1,129 @@
+"""The least and greatest value that each formula can take, in any plan."""
+
+from collections.abc import Sequence
+from itertools import product
+
+from pickrule.engine.analysis import ir
+
+Range = tuple[int, int]
+
+
+class Ranges:
+    """A variable's range is known once the fold that binds it has been asked for."""
+
+    def __init__(self, orders: int, policies: int) -> None:
+        self._orders, self._policies = orders, policies
+        self._known: dict[int, tuple[object, Range]] = {}
+        self.widest = 0  # the greatest size of any value met so far
+
+    def of(self, node: ir.Int) -> Range:
+        if id(node) not in self._known:
+            self._remember(node, self._of(node))
+        return self._known[id(node)][1]
+
+    def _remember(self, node: object, found: Range) -> None:
+        self._known[id(node)] = node, found  # holding the node keeps its id from being reused
+        self.widest = max(self.widest, -found[0], found[1])
+
+    def _of(self, node: ir.Int) -> Range:
+        match node:
+            case ir.Lit(value) | ir.Param(value=value):
+                return value, value
+            case ir.At(array, index):
+                self.of(index)
+                return min(array.values, default=0), max(array.values, default=0)
+            case ir.Op(name, args):
+                return operation_range(name, [self.of(arg) for arg in args])
+            case ir.Fold(kind, clauses, body, empty):
+                fewest, most = self.count(clauses)
+                low, high = self.of(body)
+                if kind == "sum":
+                    return min(low * fewest, low * most), max(high * fewest, high * most)
+                otherwise = self.of(empty) if empty else (0, 0) if not fewest else (low, high)
+                return min(low, otherwise[0]), max(high, otherwise[1])
+            case ir.Total(batch, weights):
+                self.of(batch)
+                return _sums(weights.values)
+            case ir.KeyTotal(batch, grid, key):
+                self.of(batch), self.of(key)
+                low = sum(min(0, *row.values(), 0) for row in grid.rows)
+                return low, sum(max(0, *row.values(), 0) for row in grid.rows)
+            case ir.PolicyOf(batch):
+                self.of(batch)
+                return 0, self._policies - 1
+            case ir.Size(inner) | ir.Rank(inner) | ir.BatchOf(inner):
+                self.of(inner)
+                return 0, self._orders
+            case ir.Planned(order):
+                self.of(order)
+                return 0, 1
+        raise AssertionError(node)
+
+    def count(self, clauses: Sequence[ir.Clause]) -> Range:
+        """How many elements the clauses give."""
+        fewest, most, batch = 1, 1, None
+        for clause in clauses:
+            if isinstance(clause, ir.Where):
+                self.of(clause.condition)
+                fewest = 0
+                continue
+            (least, greatest), values = self._source(clause.source)
+            self._remember(clause.var, values)
+            if isinstance(clause.source, ir.Members) and clause.source.batch is batch:
+                greatest, batch = 1, None  # all the batches together hold each order once
+            batch = clause.var if isinstance(clause.source, ir.Batches) else batch
+            fewest, most = fewest * least, most * greatest
+        return fewest, most
+
+    def _source(self, source: ir.Source) -> tuple[Range, Range]:
+        """How many elements, and between which values."""
+        match source:
+            case ir.Upto(count) | ir.Watched(count):
+                return (count.value, count.value), (0, max(count.value - 1, 0))
+            case ir.Listed(lists, index):
+                self.of(index)
+                greatest = max((max(row) for row in lists.rows if row), default=0)
+                return (0, max(map(len, lists.rows), default=0)), (0, greatest)
+            case ir.Single(value):
+                return (1, 1), self.of(value)
+            case ir.Distinct(clauses, value):
+                most = self.count(clauses)[1]
+                low, high = self.of(value)
+                return (0, min(most, high - low + 1)), (low, high)
+            case ir.Keys(batch, _, width):
+                self.of(batch)
+                return (0, width), (0, width - 1)
+            case ir.Members(batch):
+                self.of(batch)
+        return (0, self._orders), (0, self._orders)
+
+
+def _sums(values: Sequence[int]) -> Range:
+    return sum(value for value in values if value < 0), sum(value for value in values if value > 0)
+
+
+def operation_range(name: str, args: Sequence[Range]) -> Range:
+    (a, b), (c, d) = args[0], args[-1]
+    match name:
+        case "+":
+            return a + c, b + d
+        case "-":
+            return a - d, b - c
+        case "*":
+            corners = [x * y for x, y in product((a, b), (c, d))]
+            return min(corners), max(corners)
+        case "min":
+            return min(a, c), min(b, d)
+        case "max":
+            return max(a, c), max(b, d)
+        case "abs":
+            return max(a, -b, 0), max(-a, b)
+        case "if":
+            return min(args[1][0], c), max(args[1][1], d)
+        case "%":
+            return min(c + 1, 0), max(d - 1, 0)
+        case "//" | "round/":
+            divisors = [y for y in (c, d, -1, 1) if y and c <= y <= d]
+            floors = [x // y for x in (a, b) for y in divisors] + [0] * (c <= 0 <= d)
+            return min(floors), max(floors) + (name == "round/")
+    return 0, 1

@@ -1,0 +1,60 @@
+"""What every engine is given, and what it gives back."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.exact import Number
+from pickrule.dsl.model import Rule
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve. `objective` is that of the best plan so far, not yet checked."""
+
+    activity: str
+    objective: tuple[Number, ...] | None = None
+    moves: int = 0
+
+
+@dataclass
+class Limits:
+    """With `moves`, the clock plays no part, so that a run can be repeated."""
+
+    deadline: float  # on time.monotonic()
+    moves: int | None = None
+    seed: int = 1
+    workers: int = 1
+    stop: threading.Event = field(default_factory=threading.Event)
+    report: Callable[[Progress], None] = lambda progress: None
+    announce: Callable[[str], None] = lambda message: None
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+
+@dataclass(frozen=True)
+class Conflict:
+    rule: Rule
+    orders: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`objective` is the engine's own figure for `plan`, which the exact scorer must confirm.
+
+    `proven` says that the plan is optimal or, if there is no plan, that none exists.
+    """
+
+    engine: str
+    plan: Decisions | None = None
+    objective: tuple[Number, ...] = ()
+    proven: bool = False
+    bound: tuple[Number | None, ...] | None = None
+    nearest: Decisions | None = None  # if no plan was found, the one that came closest
+    conflict: tuple[Conflict, ...] = ()
+    moves: int = 0
+    search_seconds: float = 0.0
