@@ -1,0 +1,83 @@
+"""The threads of one search, and the budget that they spend."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import TypeVar
+
+from pickrule.engine.analysis.program import Program
+from pickrule.engine.cls.kernel.loading import Kernel
+from pickrule.engine.cls.kernel.state import Ints
+from pickrule.engine.cls.walker import Snapshot, Walker
+from pickrule.engine.outcome import Limits, Progress
+
+T = TypeVar("T")
+
+_TYPICAL_SPEED = 8e6  # moves a second, for planning a time budget before any has been measured
+_REPORT_EVERY = 0.1
+
+
+@dataclass
+class Crew:
+    program: Program
+    kernel: Kernel
+    walkers: list[Walker]
+    limits: Limits
+    threads: ThreadPoolExecutor
+    near: Ints  # for each order, those that it goes well with
+    activity: str = "Building a first plan"
+    _reported: float = 0.0
+
+    @property
+    def repeatable(self) -> bool:
+        return self.limits.moves is not None
+
+    def now(self, walker: Walker) -> float:
+        """The budget's clock: seconds, or this walker's work."""
+        return walker.moves if self.repeatable else time.monotonic()
+
+    @property
+    def end(self) -> float:
+        return self.limits.deadline if self.limits.moves is None else self.limits.moves / len(self.walkers)
+
+    def share_of_rest(self, share: float) -> float:
+        """The clock's reading when this share of what is left has been spent."""
+        now = max(map(self.now, self.walkers))
+        return now + share * (self.end - now)
+
+    def moves_in(self, budget: float) -> float:
+        """About how many moves one thread makes in so much of the budget."""
+        return max(budget, 0) * (1 if self.repeatable else _TYPICAL_SPEED)
+
+    def past(self, walker: Walker, reading: float) -> bool:
+        return self.limits.stop.is_set() or self.now(walker) >= reading
+
+    def each(self, task: Callable[[int, Walker], T]) -> list[T]:
+        """Runs the task for every walker at once. This thread stays free for signals and progress."""
+        futures = [self.threads.submit(task, n, walker) for n, walker in enumerate(self.walkers)]
+        try:
+            while wait(futures, _REPORT_EVERY).not_done:
+                self.report()
+            self.report()
+            return [future.result() for future in futures]
+        except BaseException:
+            self.limits.stop.set()
+            raise
+
+    def report(self) -> None:
+        if time.monotonic() - self._reported >= _REPORT_EVERY:
+            self._reported = time.monotonic()
+            violation, *costs = min(walker.best_rank for walker in self.walkers)
+            objective = tuple(level.exact(cost) for level, cost in zip(self.program.levels, costs, strict=True))
+            self.limits.report(Progress(self.activity, None if violation else objective, self.moves))
+
+    @property
+    def moves(self) -> int:
+        return sum(walker.scored for walker in self.walkers)
+
+    def best(self) -> Snapshot:
+        return min(self.walkers, key=lambda walker: walker.best_rank).best()
+
+    def adopt(self, walker: Walker, plan: Snapshot) -> None:
+        self.kernel.adopt(walker.search, plan.batch_of, plan.policy)

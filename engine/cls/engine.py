@@ -1,0 +1,87 @@
+"""The `cls` engine: compile the rules, make a first plan, repair it, then lower each priority in turn."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from pickrule.engine.analysis.program import Analysis, Program
+from pickrule.engine.cls.crew import Crew
+from pickrule.engine.cls.generate.functions import generate, listing
+from pickrule.engine.cls.generate.native import Native
+from pickrule.engine.cls.kernel import loading
+from pickrule.engine.cls.opening import NEIGHBOURS, open_search
+from pickrule.engine.cls.runs import run_apart
+from pickrule.engine.cls.stage import plan_stage
+from pickrule.engine.cls.teamwork import run_together, team_size
+from pickrule.engine.cls.walker import Walker
+from pickrule.engine.outcome import Limits, Outcome, Progress
+
+NAME = "cls"
+_LEAST_SECONDS = 0.2  # of search, even if loading used up the limit
+_FIRST_RUN = "Compiling the search kernel. This happens once, takes about half a minute, and is not timed."
+
+
+def describe(analysis: Analysis) -> str:
+    return listing(analysis.program(graded=True, by_batch=True))
+
+
+def solve(analysis: Analysis, limits: Limits) -> Outcome:
+    with ThreadPoolExecutor(limits.workers, thread_name_prefix="pickrule") as threads:
+        crew = assemble(analysis.program(graded=True, by_batch=True), limits, threads)
+        limits.deadline = max(limits.deadline, time.monotonic() + _LEAST_SECONDS)
+        open_search(crew)
+        began = time.monotonic()
+        _search(crew)
+    return _outcome(crew, time.monotonic() - began)
+
+
+def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> Crew:
+    limits.report(Progress("Compiling the rules"))
+    generated = generate(program)
+    native = Native(generated.source, {name: symbol.kind for name, symbol in generated.symbols.table.items()})
+    chance = np.random.default_rng(limits.seed)
+    seeds = chance.integers(1 << 62, size=limits.workers).tolist()
+    walkers = [Walker(program, generated, native, NEIGHBOURS, seed) for seed in seeds]
+    compiling_since: list[float] = []
+
+    def announce() -> None:
+        compiling_since.append(time.monotonic())
+        limits.announce(_FIRST_RUN)
+        limits.report(Progress("Compiling the search kernel"))
+
+    kernel = loading.load(walkers[0].search, announce)
+    limits.deadline += sum(time.monotonic() - since for since in compiling_since)
+    near = chance.integers(program.orders, size=program.orders * NEIGHBOURS, dtype=np.int32)
+    return Crew(program, kernel, walkers, limits, threads, near)
+
+
+def _search(crew: Crew) -> None:
+    entries = 1 + len(crew.program.levels)
+    for entry in range(entries):
+        best = crew.best()
+        if crew.limits.stop.is_set() or (entry and best.rank[0]):
+            return
+        if best.rank[entry] <= (crew.program.levels[entry - 1].floor if entry else 0):
+            continue
+        crew.activity = "Searching" if entry else "Looking for a valid plan"
+        crew.each(lambda n, walker, best=best: crew.adopt(walker, best))  # type: ignore[misc]
+        stage = plan_stage(crew, entry)
+        # Without a valid plan nothing else matters, so repair may take all that is left.
+        until = crew.share_of_rest(1 / (entries - entry) if entry else 1)
+        if entry and team_size(crew) > 1:
+            run_together(crew, stage, until)
+        else:
+            run_apart(crew, stage, until)
+
+
+def _outcome(crew: Crew, seconds: float) -> Outcome:
+    best, levels = crew.best(), crew.program.levels
+    violation, *costs = best.rank
+    if violation:
+        return Outcome(NAME, nearest=best.decisions(), moves=crew.moves, search_seconds=seconds)
+    objective = tuple(level.exact(cost) for level, cost in zip(levels, costs, strict=True))
+    # The only proof that a local search has: the cost cannot be lower in any plan at all.
+    at_floor = [cost == level.floor for level, cost in zip(levels, costs, strict=True)]
+    bound = tuple(value if proven else None for value, proven in zip(objective, at_floor, strict=True))
+    return Outcome(NAME, best.decisions(), objective, all(at_floor), bound, moves=crew.moves, search_seconds=seconds)

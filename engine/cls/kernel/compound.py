@@ -1,0 +1,124 @@
+"""Moves of several orders at once, for where hard rules leave no single move open."""
+
+import numpy as np
+
+from pickrule.engine.cls.kernel.chance import any_below
+from pickrule.engine.cls.kernel.compiling import inlined, separate
+from pickrule.engine.cls.kernel.plan import empty_slot, mark_unsaved, member, peek_at_relocation
+from pickrule.engine.cls.kernel.state import Search
+from pickrule.engine.cls.kernel.trail import begin, finish, has_moved, step
+
+_LONGEST_CHAIN = 6
+_MEMBERS_TRIED = 12
+_TARGETS_TRIED = 24
+
+
+@inlined
+def companion(search: Search, order: int) -> int:
+    """A movable order, most often one that goes well with this one."""
+    plan, reach = search.plan, search.reach
+    count = reach.near_count[order]
+    if count and any_below(plan, 4):
+        return reach.near[order * reach.width + any_below(plan, count)]  # type: ignore[no-any-return]
+    return reach.movable[any_below(plan, plan.counters[0]["movable"])]  # type: ignore[no-any-return]
+
+
+@inlined
+def _opened(search: Search) -> int:
+    plan = search.plan
+    slot = empty_slot(plan)
+    plan.policy[slot] = any_below(plan, plan.policies)
+    mark_unsaved(plan, search.best, plan.orders + slot)
+    return slot
+
+
+@inlined
+def _some_target(search: Search, order: int) -> int:
+    """A companion's batch; now and then a new batch, or none."""
+    plan, lot = search.plan, any_below(search.plan, 8)
+    if lot == 0:
+        return _opened(search)
+    return plan.waiting if lot == 1 and plan.leave_out else plan.batch_of[companion(search, order)]
+
+
+@separate
+def chain(search: Search, order: int, allowed: float) -> float:
+    """Forces one order elsewhere, then makes the best follow-ups until the whole is acceptable.
+
+    This finds two-for-one swaps, cycles through full batches, and moves of orders that must stay together.
+    """
+    plan, rules = search.plan, search.rules
+    home, target = plan.batch_of[order], _some_target(search, order)
+    if home == target:
+        return np.inf
+    begin(search)
+    change = step(search, order, target)
+    for _ in range(1 + any_below(plan, _LONGEST_CHAIN - 1)):
+        least, chosen, chosen_target = np.inf, -1, -1
+        here, there = min(plan.size[home], _MEMBERS_TRIED), min(plan.size[target], _MEMBERS_TRIED)
+        turn = any_below(plan, plan.orders)
+        for option in range(2 * there + here + 4):
+            if option < 2 * there:  # make room in the target
+                other = member(plan, target, (turn + option // 2) % plan.size[target])
+                to = plan.batch_of[companion(search, other)] if option % 2 else home
+            elif option < 2 * there + here:  # follow the order
+                other, to = member(plan, home, (turn + option) % plan.size[home]), target
+            else:
+                other, to = companion(search, order), target
+            if plan.batch_of[other] != to and search.reach.is_movable[other] and not has_moved(search, other):
+                seen = peek_at_relocation(plan, rules, other, to, least)
+                if seen < least:
+                    least, chosen, chosen_target = seen, other, to
+        if chosen < 0:
+            break
+        change = step(search, chosen, chosen_target)
+        target = target if chosen_target == home else chosen_target
+        if change <= allowed:
+            break
+    finish(search, change <= allowed)
+    return change
+
+
+@separate
+def regroup(search: Search, order: int, allowed: float) -> float:
+    """Sends all of a batch, or about half, to one place: a merge, a split, or leaving it out."""
+    plan = search.plan
+    home, target = plan.batch_of[order], _some_target(search, order)
+    if home in (target, plan.waiting):
+        return np.inf
+    whole = plan.size[target] > 0 or (target == plan.waiting and any_below(plan, 2) == 0)
+    begin(search)
+    change = np.inf
+    for position in range(plan.size[home] - 1, -1, -1):
+        if whole or member(plan, home, position) == order or any_below(plan, 2):
+            change = step(search, member(plan, home, position), target)
+    plan.counters[0]["scored"] += 1
+    finish(search, change <= allowed)
+    return change
+
+
+@separate
+def dissolve(search: Search, order: int, allowed: float) -> float:
+    """Empties a small batch, each order going where it does least harm."""
+    plan = search.plan
+    home = plan.batch_of[order]
+    for _ in range(3):
+        other = plan.batch_of[search.reach.movable[any_below(plan, plan.counters[0]["movable"])]]
+        home = other if plan.size[other] < plan.size[home] else home
+    if home == plan.waiting:
+        return np.inf
+    begin(search)
+    change = np.inf
+    while plan.size[home]:
+        leaving, least, chosen = member(plan, home, any_below(plan, plan.size[home])), np.inf, -1
+        for attempt in range(_TARGETS_TRIED):
+            to = plan.waiting if attempt == 0 and plan.leave_out else plan.batch_of[companion(search, leaving)]
+            seen = peek_at_relocation(plan, search.rules, leaving, to, least) if to != home else np.inf
+            if seen < least:
+                least, chosen = seen, to
+        if chosen < 0:
+            change = np.inf
+            break
+        change = step(search, leaving, chosen)
+    finish(search, change <= allowed)
+    return change

@@ -1,0 +1,115 @@
+"""The arrays that one thread of the search works on. The kernel sees them as bare pointers, with no length."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+# Numbers that change live in a one-row record array, as a tuple's own fields cannot be assigned.
+COUNTERS = np.dtype(
+    [
+        ("random", np.uint64),
+        ("pool_end", np.int64),
+        ("unsaved", np.int64),
+        ("steps", np.int64),
+        ("movable", np.int64),
+        ("scored", np.int64),
+        ("applied", np.int64),
+        ("improvements", np.int64),
+        ("valid_blocks", np.int64),
+    ],
+    align=True,
+)
+
+
+class Plan(NamedTuple):
+    """Batches are slots. Their orders lie in one pool, in stretches that grow as needed."""
+
+    orders: int  # also stands for "no order"
+    waiting: int  # the slot of the orders that are left out
+    policies: int
+    leave_out: bool
+    pool_size: int
+    batch_of: Ints
+    position: Ints
+    size: Ints
+    first: Ints
+    room: Ints
+    members: Ints
+    policy: Ints
+    active: Ints  # all slots but `waiting`, those in use first
+    rank: Ints  # each slot's index in `active`
+    active_count: Ints
+    counters: NDArray[Any]
+
+
+class Rules(NamedTuple):
+    """The generated functions, by address, and what they compute.
+
+    A channel is one hard rule or one priority. The hard ones come first, then the priorities, highest first.
+    """
+
+    symbols: int
+    peek: int
+    shift: int
+    settle: int
+    total: int
+    exact: bool
+    count: int
+    hard: int
+    channels: int
+    value: Longs
+    weight: Floats
+    channel: Ints
+    factor: Longs  # from a rule's scale to its channel's
+    cost: Longs  # by channel
+
+
+class Best(NamedTuple):
+    """The best plan met, and which orders and slots have changed since it was saved."""
+
+    cost: Longs
+    batch_of: Ints
+    policy: Ints
+    unsaved: Ints  # an order, or `orders` plus a slot
+    is_unsaved: Ints
+
+
+class Reach(NamedTuple):
+    """The orders that this thread may move, and those that each goes well with."""
+
+    width: int
+    movable: Ints
+    is_movable: Ints
+    near: Ints  # `width` for each order
+    near_count: Ints
+
+
+class Trail(NamedTuple):
+    """The steps of a compound move, so that it can be undone."""
+
+    order: Ints
+    source: Ints
+    before: Longs  # each rule's value
+
+
+class Penalties(NamedTuple):
+    """By channel: what a unit costs. Those that adapt rise while the channel is worse than it must be."""
+
+    now: Floats
+    least: Floats
+    most: Floats
+    when_met: Floats
+
+
+class Search(NamedTuple):
+    plan: Plan
+    rules: Rules
+    best: Best
+    reach: Reach
+    trail: Trail
+    penalties: Penalties

@@ -1,0 +1,63 @@
+"""Moves made step by step, which are then kept or taken back as a whole."""
+
+from pickrule.engine.cls.kernel.compiling import call, inlined, separate
+from pickrule.engine.cls.kernel.plan import mark_unsaved, relocate, rescore, save_if_best
+from pickrule.engine.cls.kernel.state import Rules, Search, Trail
+
+
+@inlined
+def note_values(rules: Rules, trail: Trail) -> None:
+    for rule in range(rules.count):
+        trail.before[rule] = rules.value[rule]
+
+
+@inlined
+def change_since(rules: Rules, trail: Trail) -> float:
+    change = 0.0
+    for rule in range(rules.count):
+        change += rules.weight[rule] * (rules.value[rule] - trail.before[rule])
+    return change
+
+
+@inlined
+def begin(search: Search) -> None:
+    search.plan.counters[0]["steps"] = 0
+    note_values(search.rules, search.trail)
+
+
+@separate
+def step(search: Search, order: int, target: int) -> float:
+    """Relocates an order. Returns the weighted change since `begin`."""
+    plan, trail = search.plan, search.trail
+    counters, source = plan.counters[0], plan.batch_of[order]
+    trail.order[counters["steps"]], trail.source[counters["steps"]] = order, source
+    counters["steps"] += 1
+    relocate(plan, search.rules, order, target)
+    rescore(search.rules, source, target)
+    return change_since(search.rules, trail)
+
+
+@inlined
+def has_moved(search: Search, order: int) -> bool:
+    found = False
+    for at in range(search.plan.counters[0]["steps"]):
+        found |= search.trail.order[at] == order
+    return found
+
+
+@separate
+def finish(search: Search, keep: bool) -> None:
+    plan, rules, trail = search.plan, search.rules, search.trail
+    for at in range(plan.counters[0]["steps"] - 1, -1, -1):
+        order, target = trail.order[at], plan.batch_of[trail.order[at]]
+        if keep:
+            mark_unsaved(plan, search.best, order)
+            mark_unsaved(plan, search.best, plan.orders + target)
+        else:
+            relocate(plan, rules, order, trail.source[at])
+            call(rules.settle, (rules.symbols, target))
+            call(rules.settle, (rules.symbols, trail.source[at]))
+    if keep:
+        save_if_best(plan, rules, search.best)
+    else:
+        call(rules.total, (rules.symbols,))

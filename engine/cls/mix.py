@@ -1,0 +1,50 @@
+"""How the search's work is shared among the kinds of move."""
+
+import numpy as np
+
+from pickrule.engine.analysis.program import Program
+from pickrule.engine.cls.kernel import anneal as a
+from pickrule.engine.cls.kernel.state import Floats
+
+_USUAL = {
+    **{a.NEAR_SWAP: 50.0, a.TWIN_SWAP: 6.0, a.ANY_SWAP: 12.0, a.NEAR_JOIN: 14.0, a.ANY_JOIN: 4.0},
+    **{a.OPEN: 1.0, a.LEAVE: 3.0, a.REPOLICY: 8.0, a.CHAIN: 4.0, a.REGROUP: 1.0, a.DISSOLVE: 1.0},
+}
+_MEMORY = 0.8
+
+
+def _usual(program: Program) -> Floats:
+    shares = np.array([_USUAL[kind] for kind in range(a.KINDS)])
+    shares[a.LEAVE] *= program.model.leave_out
+    shares[a.REPOLICY] *= program.policies > 1
+    return shares
+
+
+def _running(shares: Floats) -> Floats:
+    running: Floats = np.cumsum(shares) / shares.sum()
+    running[np.flatnonzero(shares)[-1] :] = 2  # no rounding error may lead to a kind with no share
+    return running
+
+
+def for_sampling(program: Program) -> Floats:
+    shares = _usual(program)
+    shares[a.CHAIN :] = 0
+    return _running(shares)
+
+
+class Mix:
+    """Kinds whose moves are seldom kept get less. Compound ones get more when simple ones stall."""
+
+    def __init__(self, program: Program) -> None:
+        self._usual = _usual(program)
+        self.shares = _running(self._usual)
+
+    def learn(self, tally: Floats) -> None:
+        work, kept = tally[a.WORK : a.KEPT], tally[a.KEPT :]
+        if work.sum() < 400 * a.BLOCK:
+            return
+        overall = (kept.sum() + 1) / work.sum()
+        success = (kept + 1) / (work + 1 / overall) / overall
+        success[a.CHAIN :] = np.maximum(success[a.CHAIN :] * 4, 0.4)  # each of theirs moves several orders
+        self.shares = _running(self._usual * np.clip(success, 0.1, 4) ** 0.75)
+        tally *= _MEMORY

@@ -1,0 +1,98 @@
+"""Annealing runs that each thread makes on its own, for plans small enough to anneal many times over."""
+
+import threading
+import time
+
+import numpy as np
+
+from pickrule.engine.cls.crew import Crew
+from pickrule.engine.cls.kernel.anneal import BLOCK
+from pickrule.engine.cls.mix import Mix
+from pickrule.engine.cls.stage import Cooling, Stage
+from pickrule.engine.cls.walker import Walker
+
+_FRUITLESS_RUNS = 24  # full-length runs in a row with no gain, after which more are not worth the wait
+_WARMTHS = (1.0, 1.0, 3.0, 3.0, 1.0, 1.0, 12.0, 12.0)
+_CHUNK_SECONDS, _CHUNK = 0.002, 8192
+_STEPS_PER_RUN = 200
+
+
+def full_length(orders: int) -> int:
+    """The work past which one run gains less than a second run would."""
+    return max(4000 * orders**2, 100_000)
+
+
+class Annealer:
+    """Drives one walker in chunks that are short enough to keep the limits."""
+
+    def __init__(self, crew: Crew, walker: Walker) -> None:
+        self._crew, self._walker = crew, walker
+        self._mix, self._chunk, self._calls = Mix(crew.program), _CHUNK if crew.repeatable else BLOCK, 0
+
+    def advance(self, temperature: float, most: float, adaptation: float) -> int:
+        walker, began = self._walker, time.monotonic()
+        work = int(max(min(self._chunk, most), 1))
+        done = self._crew.kernel.anneal(walker.search, temperature, work, self._mix.shares, adaptation, walker.tally)
+        walker.work += done
+        if not self._crew.repeatable:
+            self._chunk = min(int(done * _CHUNK_SECONDS / max(time.monotonic() - began, 1e-6)), 4 * self._chunk) + 1
+        self._calls += 1
+        if self._calls % 8 == 0:
+            self._mix.learn(walker.tally)
+        return done
+
+
+def run_apart(crew: Crew, stage: Stage, until: float) -> None:
+    finished = threading.Event()
+    crew.each(lambda n, walker: _Runner(crew, stage, walker, until, finished).run_all(n))
+
+
+class _Runner:
+    def __init__(self, crew: Crew, stage: Stage, walker: Walker, until: float, finished: threading.Event) -> None:
+        self._crew, self._stage, self._walker, self._until = crew, stage, walker, until
+        # Which thread finishes first is a matter of timing, so a repeatable search must not listen.
+        self._finished = threading.Event() if crew.repeatable else finished
+        self._annealer = Annealer(crew, walker)
+
+    def _is_over(self) -> bool:
+        if self._stage.reached(self._walker.best_rank):
+            self._finished.set()
+        return self._finished.is_set() or self._crew.past(self._walker, self._until)
+
+    def run_all(self, thread: int) -> None:
+        crew, walker, orders = self._crew, self._walker, self._crew.program.orders
+        full = full_length(orders)
+        # Repair wants the first valid plan soon. Otherwise one short run gives a fair plan to stop with.
+        length = 200 * orders if self._stage.entry == 0 else crew.moves_in(self._until - crew.now(walker)) / 50
+        fruitless = run = 0
+        while fruitless < _FRUITLESS_RUNS and not self._is_over():
+            length, before = min(max(length, 20_000), full), walker.best_rank[: self._stage.entry + 1]
+            self._run(length, lenient=(run + thread) % 2 == 0, warmth=_WARMTHS[run % len(_WARMTHS)])
+            fruitless = fruitless + (length == full) if walker.best_rank[: self._stage.entry + 1] == before else 0
+            length, run = length * 2 if self._stage.entry == 0 else full, run + 1
+
+    def _run(self, length: float, lenient: bool, warmth: float) -> None:
+        crew, walker, stage = self._crew, self._walker, self._stage
+        if stage.entry:
+            crew.adopt(walker, walker.best())
+        stage.weigh(walker, lenient)
+        began = crew.now(walker)
+        expected = max(min(length, crew.moves_in(self._until - began)), BLOCK)
+        cooling = Cooling(stage.steps, expected / crew.program.orders, warmth)
+        adaptation = float(np.clip(2000 * BLOCK / expected, 1e-3, 0.05))
+        done, progress, check, valid = 0, 0.0, 0.05, walker.counters["valid_blocks"]
+        while progress < 1 and not self._is_over():
+            done += self._annealer.advance(cooling.at(progress), length / _STEPS_PER_RUN, adaptation)
+            progress = max(done / length, (crew.now(walker) - began) / max(self._until - began, 1e-9))
+            if progress > check and stage.entry:
+                if walker.counters["valid_blocks"] == valid:
+                    self._come_back()
+                check, valid = progress + 0.05, walker.counters["valid_blocks"]
+
+    def _come_back(self) -> None:
+        """Some breaches, such as one batch too many, cannot be undone step by step. Price those out."""
+        walker, held = self._walker, self._stage.held
+        penalties, rules = walker.search.penalties, walker.search.rules
+        broken = [channel for channel in held if rules.cost[channel] > walker.search.best.cost[channel]]
+        penalties.least[broken] = np.minimum(4 * penalties.when_met[broken], penalties.most[broken])
+        self._crew.adopt(walker, walker.best())

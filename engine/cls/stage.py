@@ -1,0 +1,113 @@
+"""One aim of the search at a time, with weights and temperatures measured from the moves themselves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pickrule.engine.cls import mix
+from pickrule.engine.cls.crew import Crew
+from pickrule.engine.cls.kernel.state import Floats
+from pickrule.engine.cls.walker import Walker
+
+_SAMPLES, _SAMPLES_AT_ONCE = 4000, 50
+_RUNGS_PER_DECADE = 40
+_OVERWHELMING, _GREATEST_WEIGHT = 1e3, 1e250
+
+# Annealing does its work while this share of worsening moves is accepted, from the first figure down to
+# the second. Measured on tray, mismatch and real-export instances of 100 to 20,000 orders.
+_WARM, _FROZEN = 1.2e-2, 3e-5
+_AMPLE_SWEEPS = 1e5  # with fewer moves for each order than this, a cooler start ends better
+
+
+def sample_changes(crew: Crew) -> Floats:
+    """What simple moves from the first walker's plan do to each channel: a row for each move."""
+    walker, until = crew.walkers[0], crew.share_of_rest(0.02)
+    shares, parts = mix.for_sampling(crew.program), list[Floats]()
+    while len(parts) * _SAMPLES_AT_ONCE < _SAMPLES and not (parts and crew.past(walker, until)):
+        parts.append(np.zeros((_SAMPLES_AT_ONCE, walker.search.rules.channels)))
+        crew.kernel.sample(walker.search, _SAMPLES_AT_ONCE, shares, parts[-1])
+    return np.concatenate(parts)
+
+
+def typical(changes: Floats) -> Floats:
+    """The usual size of a change to each channel."""
+    sizes = [np.abs(column[column != 0]) for column in changes.T]
+    return np.array([np.median(column) if len(column) else 1.0 for column in sizes])
+
+
+def ranked_weights(changes: Floats, tiers: list[list[int]]) -> Floats:
+    """Weights under which any change in one tier of channels outweighs all in the later tiers."""
+    weights, weight = np.zeros(changes.shape[1]), 1.0
+    for tier in filter(None, reversed(tiers)):
+        weights[tier] = weight
+        weight = min(weight * _OVERWHELMING * max(np.abs(changes[:, tier]).max(), 1), _GREATEST_WEIGHT)
+    return weights
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Lowers entry `entry` of the plan's rank (0 is the violation) and holds those before it."""
+
+    entry: int
+    floor: int
+    held: list[int]  # channels
+    strict: Floats  # weights under which nothing that is held gives way
+    unit: Floats  # weights under which a typical change of any channel is as much as one of the aim
+    steps: Floats  # a sample of worsening changes
+
+    def reached(self, rank: tuple[int, ...]) -> bool:
+        return rank[self.entry] <= self.floor
+
+    def weigh(self, walker: Walker, lenient: bool) -> None:
+        """A lenient search may pass through plans that break what is held, at a price that adapts."""
+        now, least, most = self.strict.copy(), self.strict.copy(), self.strict.copy()
+        if self.entry == 0:
+            least, most = now / 10, now * 10
+        elif lenient:
+            now[self.held], least[self.held] = 4 * self.unit[self.held], self.unit[self.held] / 50
+            most[self.held] = np.maximum(now, np.minimum(most, 1e6 * self.unit))[self.held]
+        walker.set_penalties(now, least, most)
+
+
+def plan_stage(crew: Crew, entry: int) -> Stage:
+    changes, hard = sample_changes(crew), len(crew.program.hard)
+    sizes = typical(changes)
+    if entry == 0:
+        weights = np.where(np.arange(len(sizes)) < hard, 1 / sizes, 0)
+        steps = changes @ weights
+        return Stage(0, 0, [], weights, weights, _worsening(steps, np.abs(steps)))
+    aim = hard + entry - 1
+    strict = ranked_weights(changes, [list(range(hard)), *([channel] for channel in range(hard, aim + 1))])
+    permitted = changes[(changes[:, :aim] <= 0).all(axis=1), aim]
+    steps = _worsening(permitted, np.abs(changes[:, aim]))
+    return Stage(entry, crew.program.levels[entry - 1].floor, list(range(aim)), strict, sizes[aim] / sizes, steps)
+
+
+def _worsening(preferred: Floats, otherwise: Floats) -> Floats:
+    steps = preferred[preferred > 0] if (preferred > 0).sum() >= 10 else otherwise[otherwise > 0]
+    return steps if len(steps) else np.ones(1)
+
+
+class Cooling:
+    """A run's temperatures. It lingers wherever moves of some size are freezing out, and hurries elsewhere.
+
+    Costs of very different sizes freeze at different temperatures, so there may be several such stretches.
+    """
+
+    def __init__(self, steps: Floats, sweeps: float, warmth: float = 1.0) -> None:
+        sizes, counts = np.unique(steps, return_counts=True)
+        decades = np.log10(sizes[-1] / sizes[0] * 30)
+        ladder = np.geomspace(sizes[-1], sizes[0] / 30, int(decades * _RUNGS_PER_DECADE))
+        ratios = sizes / ladder[:, None]
+        # Steps far below the temperature are noise to it, and say nothing of how warm the search is.
+        accepted = (np.exp(-ratios) * (ratios > 0.5)) @ counts / counts.sum()
+        warm = warmth * _WARM * min(max(sweeps / _AMPLE_SWEEPS, 1e-4), 1) ** 0.5
+        falling = np.append(np.diff(accepted) < 0, True)
+        useful = (accepted <= warm) & (accepted >= _FROZEN) & falling
+        first = np.flatnonzero(useful)[0] if useful.any() else 0
+        time = np.where(useful, 1.0, 0.03)[first:]
+        self._progress = (np.cumsum(time) - time) / time.sum()
+        self._logs = np.log(ladder[first:])
+
+    def at(self, progress: float) -> float:
+        return float(np.exp(np.interp(progress, self._progress, self._logs)))

@@ -1,0 +1,84 @@
+"""One annealing run that all threads share, for plans too large to anneal more than once.
+
+Round by round, the batches are dealt out at random. Each thread has the whole plan, moves only the orders
+in its own batches, and the changes are then put together.
+"""
+
+import numpy as np
+
+from pickrule.engine.cls.crew import Crew
+from pickrule.engine.cls.kernel.state import Ints
+from pickrule.engine.cls.runs import Annealer
+from pickrule.engine.cls.stage import Cooling, Stage
+from pickrule.engine.cls.walker import Snapshot, Walker
+
+_LEAST_ORDERS_EACH, _LEAST_BATCHES_EACH = 200, 16
+_FEWEST_ROUNDS, _ROUND_MOVES, _ROUND_SWEEPS = 100, 80_000, 10
+
+
+def team_size(crew: Crew) -> int:
+    """How many threads can each have enough of the plan to work on."""
+    batches = int(crew.walkers[0].search.plan.active_count[0])
+    return max(1, min(len(crew.walkers), crew.program.orders // _LEAST_ORDERS_EACH, batches // _LEAST_BATCHES_EACH))
+
+
+def run_together(crew: Crew, stage: Stage, until: float) -> None:
+    """Threads beyond a whole number of teams take the same shares as others, and the better result is used."""
+    leader, orders, shares = crew.walkers[0], crew.program.orders, team_size(crew)
+    chance = np.random.default_rng(crew.limits.seed)
+    annealers = [Annealer(crew, walker) for walker in crew.walkers]
+    began = max(map(crew.now, crew.walkers))
+    expected = crew.moves_in(until - began)
+    cooling = Cooling(stage.steps, expected * shares / orders)
+    span = (until - began) * min(max(_ROUND_MOVES, _ROUND_SWEEPS * orders) / max(expected, 1), 1 / _FEWEST_ROUNDS)
+    plan = leader.current()
+    for walker in crew.walkers:
+        stage.weigh(walker, lenient=False)
+    while not any(crew.past(walker, until) or stage.reached(walker.best_rank) for walker in crew.walkers):
+        owner = _deal(plan, shares, chance)
+        temperature = cooling.at((crew.now(leader) - began) / (until - began))
+
+        def work(n: int, walker: Walker, plan: Snapshot = plan, owner: Ints = owner, heat: float = temperature) -> Snapshot:
+            end, mine = min(crew.now(walker) + span, until), (owner == n % shares).astype(np.int32)
+            crew.adopt(walker, plan)
+            crew.kernel.set_reach(walker.search, crew.near, mine)
+            while walker.counters["movable"] and not crew.past(walker, end):
+                annealers[n].advance(heat, end - walker.moves if crew.repeatable else np.inf, 0.0)
+            return walker.current()
+
+        results = crew.each(work)
+        parts = [min(results[n::shares], key=lambda result: result.rank) for n in range(shares)]
+        crew.adopt(leader, _combine(plan, owner, parts))
+        plan = leader.current()
+        # Changes that are each allowed may together break a rule across batches.
+        soundest = min(parts, key=lambda part: part.rank)
+        plan = soundest if plan.rank[: stage.entry] > soundest.rank[: stage.entry] else plan
+    everyone = np.ones(orders, np.int32)
+    crew.each(lambda n, walker: crew.kernel.set_reach(walker.search, crew.near, everyone))
+
+
+def _deal(plan: Snapshot, shares: int, chance: np.random.Generator) -> Ints:
+    """The share that each order falls to: that of its batch, or any if it waits."""
+    waiting = len(plan.policy) - 1
+    owner: Ints = chance.integers(shares, size=waiting + 1, dtype=np.int32)[plan.batch_of]
+    waits = plan.batch_of == waiting
+    owner[waits] = chance.integers(shares, size=waits.sum())
+    return owner
+
+
+def _combine(before: Snapshot, owner: Ints, parts: list[Snapshot]) -> Snapshot:
+    batch_of, policy = before.batch_of.copy(), before.policy.copy()
+    taken = np.zeros(len(policy), bool)
+    used = [np.flatnonzero(np.bincount(part.batch_of[owner == n], minlength=len(policy))[:-1]) for n, part in enumerate(parts)]
+    spare = np.ones(len(policy) - 1, bool)
+    spare[np.concatenate(used)] = False
+    free = iter(np.flatnonzero(spare))
+    for n, (part, slots) in enumerate(zip(parts, used, strict=True)):
+        # Two threads may have opened the same empty slot.
+        renamed = np.arange(len(policy), dtype=np.int32)
+        for slot in slots[taken[slots]]:
+            renamed[slot] = next(free)
+        taken[slots] = True
+        batch_of[owner == n] = renamed[part.batch_of[owner == n]]
+        policy[renamed[slots]] = part.policy[slots]
+    return Snapshot(batch_of, policy, (), before.hard)

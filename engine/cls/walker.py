@@ -1,0 +1,150 @@
+"""One thread's copy of the plan and of the rules' state, as Python sees it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pickrule.dsl.evaluate import Decisions
+from pickrule.engine.analysis.program import Program
+from pickrule.engine.cls.generate.functions import Generated
+from pickrule.engine.cls.generate.native import Native
+from pickrule.engine.cls.kernel import state
+from pickrule.engine.cls.kernel.anneal import TALLY_SIZE
+from pickrule.engine.cls.kernel.plan import POOL_PER_ORDER
+from pickrule.engine.scorer import decisions_from
+
+_WORST = 1 << 62
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A plan, and its cost by channel."""
+
+    batch_of: state.Ints
+    policy: state.Ints
+    cost: tuple[int, ...]
+    hard: int
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        return _rank(self.cost, self.hard)
+
+    def decisions(self) -> Decisions:
+        members: dict[int, list[int]] = {}
+        for order, slot in enumerate(self.batch_of.tolist()):
+            members.setdefault(slot, []).append(order)
+        members.pop(len(self.policy) - 1, None)
+        return decisions_from((orders, int(self.policy[slot])) for slot, orders in members.items())
+
+
+class Walker:
+    """It starts with every order waiting; `adopt` must give it a plan before anything else."""
+
+    def __init__(self, program: Program, generated: Generated, native: Native, neighbours: int, seed: int) -> None:
+        orders, slots = program.orders, generated.symbols.slots
+        plan = _waiting_plan(program, slots, seed)
+        channels = len(program.hard) + len(program.levels)
+        value, weight = np.zeros(len(program.terms), np.int64), np.zeros(len(program.terms))
+        own = plan._asdict() | {"value": value, "weight": weight}
+        # The table holds bare addresses, so the arrays and the machine code must be kept alive here.
+        self._native, self.arrays = native, dict[str, Any]()
+        for name, symbol in generated.symbols.table.items():
+            self.arrays[name] = own[name] if name in own else symbol.fresh() if symbol.fresh else symbol.content
+        entries = [x.ctypes.data if isinstance(x, np.ndarray) else x for x in self.arrays.values()]
+        self._table = np.array(entries, np.int64)
+        place = {term.rule: (n, 1) for n, term in enumerate(program.hard)}
+        for n, level in enumerate(program.levels, len(program.hard)):
+            place |= {term.rule: (n, level.factor(term)) for term in level.terms}
+        rules = state.Rules(
+            self._table.ctypes.data,
+            native.address("peek"),
+            native.address("shift"),
+            native.address("settle"),
+            native.address("total"),
+            generated.exact,
+            len(program.terms),
+            len(program.hard),
+            channels,
+            value,
+            weight,
+            np.array([place[term.rule][0] for term in program.terms], np.int32),
+            np.array([place[term.rule][1] for term in program.terms], np.int64),
+            np.zeros(channels, np.int64),
+        )
+        worst = np.full(channels, _WORST, np.int64)
+        self.search = state.Search(
+            plan,
+            rules,
+            state.Best(worst, plan.batch_of.copy(), _ints(slots), _ints(orders + slots), _ints(orders + slots)),
+            state.Reach(neighbours, _ints(orders), _ints(orders), _ints(orders * neighbours), _ints(orders)),
+            state.Trail(_ints(slots), _ints(slots), np.zeros_like(value)),
+            state.Penalties(*(np.zeros(channels) for _ in state.Penalties._fields)),
+        )
+        self.counters = plan.counters[0]
+        self.tally = np.zeros(TALLY_SIZE)
+        self.work = 0
+        self.searching = False
+
+    @property
+    def scored(self) -> int:
+        """Moves scored by the search itself, leaving out its opening."""
+        return int(self.counters["scored"]) if self.searching else 0
+
+    @property
+    def moves(self) -> int:
+        """What counts against a budget. Where few moves exist to be scored, drawing them counts too."""
+        return max(self.scored, self.work // 8)
+
+    def set_penalties(self, now: state.Floats, least: state.Floats, most: state.Floats) -> None:
+        penalties, rules = self.search.penalties, self.search.rules
+        penalties.now[:], penalties.least[:], penalties.most[:], penalties.when_met[:] = now, least, most, now
+        rules.weight[:] = now[rules.channel] * rules.factor
+
+    def current(self) -> Snapshot:
+        plan, rules = self.search.plan, self.search.rules
+        return Snapshot(plan.batch_of.copy(), plan.policy.copy(), tuple(rules.cost.tolist()), rules.hard)
+
+    @property
+    def best_rank(self) -> tuple[int, ...]:
+        return _rank(self.search.best.cost.tolist(), self.search.rules.hard)
+
+    def best(self) -> Snapshot:
+        best = self.search.best
+        return Snapshot(best.batch_of.copy(), best.policy.copy(), tuple(best.cost.tolist()), self.search.rules.hard)
+
+
+def _rank(cost: Sequence[int], hard: int) -> tuple[int, ...]:
+    """The total violation, then each priority's cost: the lower, the better the plan."""
+    return sum(cost[:hard]), *cost[hard:]
+
+
+def _ints(*shape: int) -> state.Ints:
+    return np.zeros(shape, np.int32)
+
+
+def _waiting_plan(program: Program, slots: int, seed: int) -> state.Plan:
+    orders, waiting = program.orders, slots - 1
+    plan = state.Plan(
+        orders,
+        waiting,
+        program.policies,
+        program.model.leave_out,
+        POOL_PER_ORDER * slots,
+        batch_of=np.full(orders, waiting, np.int32),
+        position=np.arange(orders, dtype=np.int32),
+        size=_ints(slots),
+        first=_ints(slots),
+        room=_ints(slots),
+        members=_ints(POOL_PER_ORDER * slots),
+        policy=_ints(slots),
+        active=np.arange(slots, dtype=np.int32),
+        rank=np.arange(slots, dtype=np.int32),
+        active_count=_ints(1),
+        counters=np.zeros(1, state.COUNTERS),
+    )
+    plan.members[:orders] = plan.position
+    plan.size[waiting] = plan.room[waiting] = plan.counters["pool_end"] = orders
+    plan.counters["random"] = seed
+    return plan
