@@ -48,7 +48,9 @@ def build_model(spec: Spec, sheets: dict[str, Sheet], notes: list[Diagnostic]) -
         except InputError as fault:
             problems += fault.diagnostics
         except RecursionError:
-            problems += error(written.place, "this rule nests too deeply", "Split it into several.").diagnostics
+            problems += error(
+                written.place, "this rule nests too deeply", "Split it into several."
+            ).diagnostics
     if problems:
         raise InputError(*dict.fromkeys(problems))
     return Model(spec.name, data, tuple(rules), leave_out, _duration(spec, resolver, data))
@@ -86,8 +88,14 @@ def _rule(
         def operand(part: Part) -> Operand:
             return resolver.operand(part.syntax, replace(scope, arguments=part.arguments))
 
-        clauses = loops.clauses + tuple(w for part in parts.filters for w in e.filters(operand(part).condition()))
-        body = operand(parts.body).condition() if parts.kind in ("hard", "soft") else operand(parts.body).number()
+        clauses = loops.clauses + tuple(
+            w for part in parts.filters for w in e.filters(operand(part).condition())
+        )
+        body = (
+            operand(parts.body).condition()
+            if parts.kind in ("hard", "soft")
+            else operand(parts.body).number()
+        )
         weight = operand(parts.weight).number() if parts.weight and parts.kind != "hard" else None
         priority = _priority(parts.priority, resolver) if parts.priority and parts.kind != "hard" else 0
     except InputError as fault:
@@ -118,10 +126,16 @@ def _seen_from(rule: RuleSpec, spec: Spec, fault: InputError) -> InputError:
     """Moves an error from inside another file's template to the user's line that uses it."""
     first = fault.diagnostics[0]
     template = spec.templates.get(rule.use.text) if rule.use else None
-    if not (rule.use and template and first.place and first.place.file == template.place.file != rule.place.file):
+    if not (
+        rule.use and template and first.place and first.place.file == template.place.file != rule.place.file
+    ):
         return fault
-    defaults = [(name, value) for name, value in template.params.items() if value and name not in rule.arguments]
-    hints = [f"`{name}` is `{value.text}` unless you say `with: {{{name}: ...}}`." for name, value in defaults]
+    defaults = [
+        (name, value) for name, value in template.params.items() if value and name not in rule.arguments
+    ]
+    hints = [
+        f"`{name}` is `{value.text}` unless you say `with: {{{name}: ...}}`." for name, value in defaults
+    ]
     message = f'in template "{template.name}": {first.message}'
     return error(rule.use.place, message, "\n".join([first.remedy, *hints]))
 

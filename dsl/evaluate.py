@@ -175,8 +175,12 @@ class Evaluator:
             combine: Any = {"sum": sum, "any": any, "all": all}[expr.kind]
             return lambda scope: combine(values(scope))
         default = self.value(expr.default) if expr.default else None
-        summarize: Any = {"min": min, "max": max, "mean": lambda v: rounded(Fraction(sum(v), len(v)))}[expr.kind]
-        empty = Diagnostic("error", f"there is nothing to take the {expr.kind} of", expr.place, "Add `default=`.")
+        summarize: Any = {"min": min, "max": max, "mean": lambda v: rounded(Fraction(sum(v), len(v)))}[
+            expr.kind
+        ]
+        empty = Diagnostic(
+            "error", f"there is nothing to take the {expr.kind} of", expr.place, "Add `default=`."
+        )
 
         def run(scope: Scope) -> Any:
             if found := list(values(scope)):
@@ -225,7 +229,9 @@ class Evaluator:
             row = table.index.get(table.comparable(text))
             if row is None:
                 message = f'table "{table.name}" has no row "{text}"{_about(expr.key, scope)}'
-                raise DataFault(lambda: Diagnostic("error", message, expr.place, _lookup_remedy(text, table.keys)))
+                raise DataFault(
+                    lambda: Diagnostic("error", message, expr.place, _lookup_remedy(text, table.keys))
+                )
             return row
 
         return run

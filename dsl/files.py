@@ -26,7 +26,9 @@ def read_bytes(path: Path, named_at: Place | None) -> bytes:
     except (OSError, ValueError) as fault:
         reason = "it is a folder" if Path(str(path).replace("\0", "")).is_dir() else str(fault)
         raise error(
-            named_at, f"cannot read {path}: {reason}", "Name a file that you may read, and close it elsewhere."
+            named_at,
+            f"cannot read {path}: {reason}",
+            "Name a file that you may read, and close it elsewhere.",
         ) from None
 
 

@@ -27,7 +27,9 @@ def _along_evaluation(node: e.Node, need: Callable[[Any, e.Expr | None], e.Expr]
             return e.both(need(condition, None), branch)
         case e.Let(var=var, value=value, body=body):
             inside = need(body, None)
-            return e.both(need(value, None), e.Let(CONDITION, var, value, inside) if inside != e.TRUE else inside)
+            return e.both(
+                need(value, None), e.Let(CONDITION, var, value, inside) if inside != e.TRUE else inside
+            )
         case e.Attempt():
             return e.TRUE
     result: e.Expr = e.TRUE
@@ -53,7 +55,9 @@ def not_skipped(node: e.Node, known: Known = frozenset()) -> e.Expr:
         return e.TRUE
     match node:
         case e.BatchOf(order=order):
-            return e.both(not_skipped(order, known), e.TRUE if order in known else e.Planned(CONDITION, order))
+            return e.both(
+                not_skipped(order, known), e.TRUE if order in known else e.Planned(CONDITION, order)
+            )
         case e.Aggregate(clauses=clauses) | e.Distinct(clauses=clauses):
             first = clauses[0] if clauses else None
             result = not_skipped(first.source, known) if isinstance(first, e.For) else e.TRUE
@@ -125,7 +129,10 @@ def emptied_by_skips(node: e.Node, known: Known = frozenset()) -> Iterator[e.Agg
         case e.Logic(op=op, left=left, right=right):
             parts = [(left, known), (right, known | _planned_if(left, op != "or"))]
         case e.Choose(condition=condition, then=then, otherwise=otherwise):
-            parts[1:] = [(then, known | _planned_if(condition)), (otherwise, known | _planned_if(condition, False))]
+            parts[1:] = [
+                (then, known | _planned_if(condition)),
+                (otherwise, known | _planned_if(condition, False)),
+            ]
         case e.Aggregate(clauses=clauses, body=body) | e.Distinct(clauses=clauses, value=body):
             needy = isinstance(node, e.Aggregate) and node.kind in ("min", "max", "mean") and not node.default
             if isinstance(node, e.Aggregate) and needy and _may_skip(clauses, body, known):

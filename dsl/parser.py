@@ -26,7 +26,10 @@ _HABITS = (
     (r"[\"']", "Close the text with the same quote."),
     (r"[\u201c\u201d\u2018\u2019]", 'Use straight quotes: "text".'),
     (r"(?:AND|OR|NOT|IN|IF|ELSE|FOR|IS)\b", "Write this word in lower case."),
-    (r"\d*\s*(?:secs?|seconds?|mins|minutes?|hrs?|hours?|days?)\b", "Write durations as 30 s, 15 min or 2 h."),
+    (
+        r"\d*\s*(?:secs?|seconds?|mins|minutes?|hrs?|hours?|days?)\b",
+        "Write durations as 30 s, 15 min or 2 h.",
+    ),
     (r"\d*\s*(?:kg|g|lbs?|cm|mm|m|l)\b", "Leave out the unit; only s, min and h are known."),
     (r",\d", "Write numbers with a decimal point and no separators."),
     (r"if\b|then\b", "A choice is written `x if condition else y`; if-then is `p implies q`."),
@@ -105,7 +108,9 @@ def _explain(fault: UnexpectedInput, scalar: Scalar) -> InputError:
     if token is not None and token.type == "$END":
         if (opened := _unclosed(text)) is not None:
             place = scalar.place_of(opened, opened + 1)
-            return error(place, f'this "{text[opened]}" is never closed', f'Add a "{_CLOSERS[text[opened]]}".')
+            return error(
+                place, f'this "{text[opened]}" is never closed', f'Add a "{_CLOSERS[text[opened]]}".'
+            )
         end = len(text.rstrip())
         needs_else = "_ELSE" in getattr(fault, "expected", ()) and re.search(r"\bif\b", text)
         remedy = "A choice is written `x if condition else y`." if needs_else else "Add what should follow."

@@ -123,7 +123,9 @@ def _can_fail(node: e.Node, tested: frozenset[Field]) -> bool:
             if len(node.free) > 1 or not all(var.type.table for var in node.free):
                 return True
             rows = tuple(e.For(var, e.Rows(var.type.table)) for var in node.free if var.type.table)
-            return bool(Evaluator().value(e.Aggregate(CONDITION, "any", rows, e.IsMissing(CONDITION, node)))({}))
+            return bool(
+                Evaluator().value(e.Aggregate(CONDITION, "any", rows, e.IsMissing(CONDITION, node)))({})
+            )
     return False
 
 
@@ -131,7 +133,9 @@ def _connected(clauses: tuple[e.Clause, ...], site: e.Expr) -> list[e.Clause]:
     """The clauses that bear on the site's variables. The others would only repeat the work."""
     needed = set(site.free)
     while True:
-        kept = [c for c in clauses if (c.var in needed if isinstance(c, e.For) else not c.free or c.free & needed)]
+        kept = [
+            c for c in clauses if (c.var in needed if isinstance(c, e.For) else not c.free or c.free & needed)
+        ]
         grown = needed.union(*(clause.free for clause in kept))
         if grown == needed:
             return kept

@@ -44,17 +44,24 @@ class Conflict:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`objective` is the engine's own figure for `plan`, which the exact scorer must confirm.
+    """`costs` are the engine's own figures for `plan`, which the exact scorer must confirm.
 
     `proven` says that the plan is optimal or, if there is no plan, that none exists.
     """
 
     engine: str
     plan: Decisions | None = None
-    objective: tuple[Number, ...] = ()
+    costs: dict[Rule, Number] = field(default_factory=dict)
     proven: bool = False
     bound: tuple[Number | None, ...] | None = None
     nearest: Decisions | None = None  # if no plan was found, the one that came closest
     conflict: tuple[Conflict, ...] = ()
     moves: int = 0
     search_seconds: float = 0.0
+
+    @property
+    def objective(self) -> tuple[Number, ...]:
+        totals: dict[int, Number] = {}
+        for rule, cost in self.costs.items():
+            totals[rule.priority] = totals.get(rule.priority, 0) + cost
+        return tuple(totals[priority] for priority in sorted(totals, reverse=True))

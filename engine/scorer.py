@@ -1,7 +1,8 @@
 """The exact scorer: the definition of what a plan costs, which every engine is held to."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from pickrule.dsl import expressions as e
@@ -25,7 +26,7 @@ class RuleScore:
     rule: Rule
     value: Number  # the total violation, or the total of what is minimized or maximized
     cost: Number
-    breaches: tuple[Breach, ...] = ()
+    breaches: tuple[Breach, ...] = ()  # the first few
 
 
 @dataclass(frozen=True)
@@ -41,33 +42,48 @@ class Score:
 def decisions_from(batches: Iterable[tuple[Iterable[int], int]]) -> Decisions:
     """The plan with these (orders, policy) batches, in its one canonical order."""
     ordered = sorted((sorted(orders), policy) for orders, policy in batches)
-    return Decisions([orders for orders, _ in ordered if orders], [policy for orders, policy in ordered if orders])
+    return Decisions(
+        [orders for orders, _ in ordered if orders], [policy for orders, policy in ordered if orders]
+    )
 
 
 def score(model: Model, plan: Decisions) -> Score:
     evaluator = Evaluator(plan)
-    try:
-        rules = tuple(_score_rule(rule, evaluator) for rule in model.rules)
-    except DataFault as fault:
-        raise fault.as_error() from None
-    costs = (sum(scored.cost for scored in rules if scored.rule.priority == level) for level in model.priorities)
+    rules = tuple(_score_rule(rule, evaluator) for rule in model.rules)
+    costs = (
+        sum(scored.cost for scored in rules if scored.rule.priority == level) for level in model.priorities
+    )
     return Score(rules, tuple(costs))
 
 
 def _score_rule(rule: Rule, evaluator: Evaluator) -> RuleScore:
-    amount_of, weight_of = evaluator.value(rule.amount), evaluator.value(rule.weight or e.ONE)
-    variables = [clause.var for clause in rule.clauses if isinstance(clause, e.For)]
     value: Number = 0
     cost: Number = 0
-    breaches: list[Breach] = []
-    scope: Scope = {}
-    for amount, weight in evaluator.each(rule.clauses, lambda at: (amount_of(at), weight_of(at)))(scope):
+    for amount, weight in _instances(rule, evaluator, {}):
         value += amount
-        if rule.kind != "hard":
-            cost += amount * weight
-        elif amount and len(breaches) < _BREACHES_KEPT:
-            breaches.append(Breach(tuple((var, scope[var.serial]) for var in variables), amount))
-    return RuleScore(rule, value, -cost if rule.kind == "maximize" else cost, tuple(breaches))
+        cost += amount * weight
+    if rule.kind == "hard":
+        return RuleScore(
+            rule, value, 0, tuple(islice(breaches(rule, evaluator), _BREACHES_KEPT if value else 0))
+        )
+    return RuleScore(rule, value, -cost if rule.kind == "maximize" else cost)
+
+
+def breaches(rule: Rule, evaluator: Evaluator) -> Iterator[Breach]:
+    variables = [clause.var for clause in rule.clauses if isinstance(clause, e.For)]
+    scope: Scope = {}
+    for amount, _ in _instances(rule, evaluator, scope):
+        if amount:
+            yield Breach(tuple((var, scope[var.serial]) for var in variables), amount)
+
+
+def _instances(rule: Rule, evaluator: Evaluator, scope: Scope) -> Iterator[tuple[Number, Number]]:
+    """The amount and weight of each instance, with `scope` set to it."""
+    amount, weight = evaluator.value(rule.amount), evaluator.value(rule.weight or e.ONE)
+    try:
+        yield from evaluator.each(rule.clauses, lambda at: (amount(at), weight(at)))(scope)
+    except DataFault as fault:
+        raise fault.as_error() from None
 
 
 def durations(model: Model, plan: Decisions) -> Sequence[Number] | None:

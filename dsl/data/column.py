@@ -40,7 +40,9 @@ class Column:
     absent: Callable[[int], Diagnostic | None] = lambda row: None  # for a key with no row at all
 
     def select(self, rows: Sequence[int]) -> "Column":
-        return replace(self, cells=[self.cells[row] for row in rows], locate=lambda row: self.locate(rows[row]))
+        return replace(
+            self, cells=[self.cells[row] for row in rows], locate=lambda row: self.locate(rows[row])
+        )
 
     @cached_property
     def typed(self) -> Field:
@@ -90,10 +92,14 @@ class Column:
             remedy = f"A leading zero makes a column text. For numbers, add `types: {{{self.name}: number}}`."
         more = f" (and {len(rows) - 1} more)" if len(rows) > 1 else ""
         wanted = "true or false" if kind == "condition" else f"a {kind}"
-        return error(place, f'row {place.line}, column "{self.header}": "{cell}" is not {wanted}{more}', remedy)
+        return error(
+            place, f'row {place.line}, column "{self.header}": "{cell}" is not {wanted}{more}', remedy
+        )
 
     def _mixed(self) -> InputError:
-        return error(self.header_place, f'column "{self.header}" mixes ways of writing', "Use one throughout.")
+        return error(
+            self.header_place, f'column "{self.header}" mixes ways of writing', "Use one throughout."
+        )
 
     @cached_property
     def _distinct(self) -> list[str]:
@@ -101,7 +107,9 @@ class Column:
 
     def _field(self, kind: Type, values: dict[str, Any]) -> Field:
         fallback = "" if self.default == "" and kind.kind == "text" else values.get(self.default or "")
-        return Field(self.name, kind, [values.get(cell, fallback) for cell in self.cells], self._explain, self)
+        return Field(
+            self.name, kind, [values.get(cell, fallback) for cell in self.cells], self._explain, self
+        )
 
     def _explain(self, row: int) -> Diagnostic:
         place = self.locate(row)
@@ -164,7 +172,9 @@ class Column:
         if understood[0] != understood[1]:
             return DATE, fitting[understood.index(max(understood))][1]
         day_first, month_first = (reading for _, reading in fitting)
-        row = next((n for n, cell in enumerate(self.cells) if day_first.get(cell) != month_first.get(cell)), 0)
+        row = next(
+            (n for n, cell in enumerate(self.cells) if day_first.get(cell) != month_first.get(cell)), 0
+        )
         message = f'"{self.cells[row]}" in column "{self.header}" may have the day or the month first'
         remedy = "Give the table `date_format: DD/MM/YYYY` or `date_format: MM/DD/YYYY`."
         return replace(DATE, doubt=Diagnostic("error", message, self.locate(row), remedy)), day_first

@@ -79,7 +79,9 @@ def link(
     whole = given | {"lines": _with_order_numbers(given["lines"], notes)}
     kept = {name: _select(table, keep(table)) for name, table in whole.items()}
     lines = kept.pop("lines")
-    tables = {name: _keyed(table, lines.exact_case and name in LINKS.values()) for name, table in kept.items()}
+    tables = {
+        name: _keyed(table, lines.exact_case and name in LINKS.values()) for name, table in kept.items()
+    }
     if "orders" in tables:
         orders = tables["orders"]
         removed = set(map(orders.comparable, _key_column(whole["orders"]).cells)) - orders.index.keys()
@@ -134,7 +136,9 @@ def _keyed(table: Table, exact_case: bool) -> Table:
     seen: dict[str, int] = {}
     for row, key in enumerate(column.cells):
         if not key:
-            raise error(column.locate(row), f'this row has no "{column.header}"', "Fill it in, or remove the row.")
+            raise error(
+                column.locate(row), f'this row has no "{column.header}"', "Fill it in, or remove the row."
+            )
         first = seen.setdefault(keyed.comparable(key), row)
         if first != row:
             remedy = "Remove one, or name another column as the table's `key`."
@@ -149,7 +153,9 @@ def _quantity(lines: Table) -> Column:
     column = lines.columns.get("quantity")
     if column is None:
         blank = [""] * lines.size
-        column = replace(lines.columns["order"], name="quantity", header="quantity", cells=blank, all_cells=blank)
+        column = replace(
+            lines.columns["order"], name="quantity", header="quantity", cells=blank, all_cells=blank
+        )
     column = replace(column, declared=NUMBER.kind, default=column.default or "1")
     if doubt := column.typed.type.doubt:
         raise InputError(doubt)

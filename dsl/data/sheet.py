@@ -120,7 +120,9 @@ def _header_row(sheet: Sheet, spec: TableSpec, key: str | None) -> int:
     wanted = field_name(spec.columns[key].text) if key in spec.columns and key else key
     wide = [n for n, count in enumerate(filled) if count >= min(2, max(filled))]
     named = [n for n in wide if wanted in map(field_name, sheet.rows[n])]
-    return max(named, key=filled.__getitem__) if named else next(n for n in wide if 2 * filled[n] > max(filled))
+    return (
+        max(named, key=filled.__getitem__) if named else next(n for n in wide if 2 * filled[n] > max(filled))
+    )
 
 
 def _positions(sheet: Sheet, top: int, spec: TableSpec, notes: list[Diagnostic]) -> dict[str, int]:
@@ -150,7 +152,9 @@ def _positions(sheet: Sheet, top: int, spec: TableSpec, notes: list[Diagnostic])
 def _key(sheet: Sheet, top: int, spec: TableSpec, key: str | None, positions: dict[str, int]) -> str:
     header, standard = sheet.rows[top], KEY_OF.get(spec.name)
     if spec.key and spec.name == "lines":
-        raise error(spec.key.place, "lines have no key", "Name the order's column with `columns: {order: ...}`.")
+        raise error(
+            spec.key.place, "lines have no key", "Name the order's column with `columns: {order: ...}`."
+        )
     if key is None and positions:
         return next(iter(positions))
     if key is not None and key in positions:
@@ -159,7 +163,9 @@ def _key(sheet: Sheet, top: int, spec: TableSpec, key: str | None, positions: di
         raise error(spec.key.place, f'there is no column "{spec.key.text}"', suggest(key or "", positions))
     alike = [text for text in header if standard and standard in text.lower()]
     guess = next(iter(alike), None) or closest(standard or "", header) or "..."
-    remedy = f"Say which it is, as in `columns: {{{standard}: {guess}}}`. It has: {listed(filter(None, header))}."
+    remedy = (
+        f"Say which it is, as in `columns: {{{standard}: {guess}}}`. It has: {listed(filter(None, header))}."
+    )
     raise error(sheet.locate(top, 0), f'table "{spec.name}" needs a column "{standard}"', remedy)
 
 

@@ -46,7 +46,9 @@ def parse_date(text: str, order: str = "ymd", zone: int = 0, short_year: bool = 
     named = found[3].lower() in _MONTHS
     order = "ymd" if len(found[1]) == 4 else "dmy" if named else order
     parts = dict(zip(order, (found[1], found[3], found[4]), strict=True))
-    short = len(parts["y"]) == 2 and (short_year or (order != "ymd" and (named or found[2] == "/" or found[5])))
+    short = len(parts["y"]) == 2 and (
+        short_year or (order != "ymd" and (named or found[2] == "/" or found[5]))
+    )
     clock = parse_clock(found[5]) if found[5] else 0
     if clock is None or not (short or len(parts["y"]) == 4) or (found[2] == " " and not named):
         return None

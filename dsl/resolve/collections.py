@@ -51,7 +51,9 @@ def pairs(operand: Operand) -> Collection:
     before: e.Expr = e.check("<", loops[-1], twins[loops[-1]])
     for var in reversed(loops[:-1]):
         before = e.either(e.check("<", var, twins[var]), e.both(e.check("==", var, twins[var]), before))
-    return Collection((*source.clauses, *copy.clauses, e.Where(before)), (first, copy.body), may_be_empty=True)
+    return Collection(
+        (*source.clauses, *copy.clauses, e.Where(before)), (first, copy.body), may_be_empty=True
+    )
 
 
 def named(item: e.Expr, name: str) -> tuple[tuple[e.Clause, ...], e.Expr]:

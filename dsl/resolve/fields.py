@@ -104,7 +104,9 @@ class Fields:
                 batch = e.batch_variable()
                 naming, policy = named(row, "policy")
                 same = e.check("==", e.PolicyOf(row.type, batch), policy)
-                return Collection((*naming, e.For(batch, e.Batches()), e.Where(same)), (batch,), may_be_empty=True)
+                return Collection(
+                    (*naming, e.For(batch, e.Batches()), e.Where(same)), (batch,), may_be_empty=True
+                )
         return None
 
     def _later_built_in(self, row: e.Expr, name: Name) -> Value | None:
@@ -124,7 +126,9 @@ class Fields:
     def _through_links(self, line: e.Expr, name: Name) -> Value | None:
         if name.text == "id":
             return None
-        rows = [e.read(line, self.data.links[noun]) for noun in ("item", "location") if noun in self.data.links]
+        rows = [
+            e.read(line, self.data.links[noun]) for noun in ("item", "location") if noun in self.data.links
+        ]
         found = [value for row in rows if (value := self._own(row, name))]
         if len(found) > 1:
             remedy = f"Write `line.item.{name.text}` or `line.location.{name.text}`."
@@ -150,7 +154,10 @@ class Fields:
         of_lines, of_orders = self.names("line", self.data.lines), self.names("order", self.data.orders)
         remedies = {
             ("batch", "policy"): "Add a `policies` table.",
-            ("batch", "id"): "Batches are numbered once the plan is made. Compare them whole: `a.batch == b.batch`.",
+            (
+                "batch",
+                "id",
+            ): "Batches are numbered once the plan is made. Compare them whole: `a.batch == b.batch`.",
             ("batch", "duration"): "Give it a formula under `define`, as `batch.duration: 2 min + ...`.",
             ("line", "item"): "Lines need a column `sku`; name it with `columns: {sku: ...}`.",
             ("line", "location"): "Lines need a column `location`; name it with `columns: {location: ...}`.",

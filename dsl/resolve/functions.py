@@ -33,7 +33,9 @@ class Use:
     def taking(self, *names: str) -> list[Operand]:
         if len(self.operands) != len(names):
             count = f"{len(names)} argument{'s' * (len(names) > 1)}"
-            raise error(self.place, f"`{self.name}` takes {count}", f"Write `{self.name}({', '.join(names)})`.")
+            raise error(
+                self.place, f"`{self.name}` takes {count}", f"Write `{self.name}({', '.join(names)})`."
+            )
         return self.operands
 
     def on_data(self, kind: Type, *args: e.Expr) -> e.Expr:
@@ -69,7 +71,9 @@ def _quantifier(use: Use) -> Value:
 
 
 def _summary(use: Use) -> Value:
-    kind: Literal["min", "max", "mean"] = "min" if use.name == "min" else "max" if use.name == "max" else "mean"
+    kind: Literal["min", "max", "mean"] = (
+        "min" if use.name == "min" else "max" if use.name == "max" else "mean"
+    )
     if kind != "mean" and len(use.operands) > 1 and not use.default:
         values = measured(use.operands)
         return reduce(lambda a, b: e.Call(_measure(a), kind, (a, b)), values)
@@ -89,7 +93,9 @@ def _of_number(use: Use) -> Value:
     if use.name == "round" and len(use.operands) == 2:
         value, places = (operand.number() for operand in use.operands)
         if not is_constant(places) or constant(places) not in range(-12, 13):
-            raise use.operands[1].fault("is not a number of decimals", "Write a whole number, as in `round(x, 2)`.")
+            raise use.operands[1].fault(
+                "is not a number of decimals", "Write a whole number, as in `round(x, 2)`."
+            )
         step = Fraction(10) ** int(constant(places))
         up, down = (e.Const(NUMBER, tidy(size), use.place) for size in (step, 1 / step))
         return e.number("*", e.number("round", e.number("*", value, up)), down)
@@ -145,4 +151,6 @@ FUNCTIONS: dict[str, Callable[[Use], Value]] = {
 def check_known(name: str, place: Place) -> None:
     if name not in FUNCTIONS:
         ours = _ELSEWHERE.get(name.lower())
-        raise error(place, f'there is no function "{name}"', f"Write `{ours}`." if ours else suggest(name, FUNCTIONS))
+        raise error(
+            place, f'there is no function "{name}"', f"Write `{ours}`." if ours else suggest(name, FUNCTIONS)
+        )

@@ -28,7 +28,9 @@ def literal(syntax: Literal) -> e.Const:
                 raise error(place, f"there is no time {text}", "Write times as 14:30 or 2026-03-02 14:30.")
             return e.Const(DATE if dated else TIME_OF_DAY, seconds, place, text)
     if has_leading_zero(text):
-        raise error(place, f"{text} starts with a zero", f'For a code write "{text}"; for a number drop the zero.')
+        raise error(
+            place, f"{text} starts with a zero", f'For a code write "{text}"; for a number drop the zero.'
+        )
     if len(text) > _LONGEST_NUMBER:
         raise error(place, "this number has too many digits", "Round it.")
     unit = re.search(r"(s|min|h)$", text)

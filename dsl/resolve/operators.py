@@ -44,8 +44,12 @@ def measured(operands: Sequence[Operand]) -> list[e.Expr]:
     for operand in operands:
         found = operand.single().type
         if found.kind == "number" or (found.kind == "time" and found.dated != like.dated):
-            remedy = "Write a whole time, as 2026-03-02 14:30. For the seconds into a day, write `t - date(t)`."
-            remedy = remedy if like.dated or found.dated else "Write a time as 14:30. Time minus time is a number."
+            remedy = (
+                "Write a whole time, as 2026-03-02 14:30. For the seconds into a day, write `t - date(t)`."
+            )
+            remedy = (
+                remedy if like.dated or found.dated else "Write a time as 14:30. Time minus time is a number."
+            )
             raise operand.fault(f"is {found}, but `{times[0].syntax.text}` is {like}", remedy)
     return [operand.time(like) for operand in operands]
 
@@ -116,7 +120,11 @@ def _note_unknown(column: e.Expr, wanted: e.Expr, operand: Operand, notes: list[
         if fold(text.strip()) not in present:
             near = closest(text, list(dict.fromkeys(filter(None, column.field.values)))[:5000])
             remedy = f'Did you mean "{near}"?' if near else "Check the spelling, if some row should."
-            notes.append(Diagnostic("warning", f'no row has {column.field.name} "{text}"', operand.syntax.place, remedy))
+            notes.append(
+                Diagnostic(
+                    "warning", f'no row has {column.field.name} "{text}"', operand.syntax.place, remedy
+                )
+            )
 
 
 def _list_values(value: e.Expr) -> list[str]:
@@ -127,7 +135,9 @@ def _list_values(value: e.Expr) -> list[str]:
 def contains_value(sought: Operand, among: Operand, notes: list[Diagnostic]) -> e.Expr:
     """`x in c`. It is written as a negation so that its violation is 1, not a distance."""
     if isinstance(among.value, e.Expr) and among.value.type.kind == "text":
-        raise error(among.syntax.place, "`in` does not search text", "Use a list, or `starts_with` or `part`.")
+        raise error(
+            among.syntax.place, "`in` does not search text", "Use a list, or `starts_with` or `part`."
+        )
     value = sought.single()
     # The sought value belongs to no element: if it reads a left-out order, the whole test is skipped.
     held = value.row if isinstance(value, e.Read) else value

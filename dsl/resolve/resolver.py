@@ -37,7 +37,9 @@ class Scope:
 class Resolver:
     """Without data it knows only params and definitions, which is enough for settings."""
 
-    def __init__(self, spec: Spec, notes: list[Diagnostic], data: Dataset | None = None, leave_out: bool = False):
+    def __init__(
+        self, spec: Spec, notes: list[Diagnostic], data: Dataset | None = None, leave_out: bool = False
+    ):
         self._spec, self._notes, self._data, self._leave_out = spec, notes, data, leave_out
         self._fields = Fields(data, spec.definitions, leave_out, self.defined) if data else None
         self._open: list[str] = []  # the params and definitions being resolved
@@ -65,7 +67,9 @@ class Resolver:
             operand = self.operand(clause.collection, scope)
             source = operand.collection()
             if len(clause.targets) != len(source.items):
-                wanted = "`a, b in pairs(...)`" if len(source.items) == 2 else "`x in ...`, or use `pairs(...)`"
+                wanted = (
+                    "`a, b in pairs(...)`" if len(source.items) == 2 else "`x in ...`, or use `pairs(...)`"
+                )
                 raise operand.fault(f"gives {len(source.items)} at a time", f"Write {wanted}.")
             clauses += source.clauses
             may_be_empty |= source.may_be_empty
@@ -156,7 +160,9 @@ class Resolver:
             if word in arguments:
                 # Inside its own argument the name means what it did before: `with: {limit: limit}`.
                 others = {key: value for key, value in arguments.items() if key != word}
-                return self._resolve(arguments[word], replace(scope, arguments=(others, *scope.arguments[depth + 1 :])))
+                return self._resolve(
+                    arguments[word], replace(scope, arguments=(others, *scope.arguments[depth + 1 :]))
+                )
         if word in spec.definitions:
             with self._resolving(word, name):
                 return self._resolve(spec.definitions[word].body, Scope())
@@ -182,7 +188,9 @@ class Resolver:
             value = self._resolve(syntax, Scope())
             if isinstance(value, e.Expr) and is_constant(value):
                 return e.Const(value.type, constant(value), scalar.place, scalar.text.strip())
-            if isinstance(syntax, s.Listing) or isinstance(self._spec.params.get(syntax.text), document.Sequence):
+            if isinstance(syntax, s.Listing) or isinstance(
+                self._spec.params.get(syntax.text), document.Sequence
+            ):
                 return value
         except InputError:
             pass
@@ -225,5 +233,5 @@ class Resolver:
 def _look_up(source: Operand, key: Operand, syntax: s.Syntax) -> e.Expr:
     table = source.value.table if isinstance(source.value, Collection) else None
     if table is None or table.key_name is None:
-        raise source.fault("is not a table with keys", "`[...]` finds a row by its key, as in `items[\"S1\"]`.")
+        raise source.fault("is not a table with keys", '`[...]` finds a row by its key, as in `items["S1"]`.')
     return key.on_data(lambda keys: e.Lookup(table.row_type, keys[0], syntax.place), key.text())

@@ -134,14 +134,19 @@ class Operand:
     def _not(self, wanted: str) -> InputError:
         found, text = self.single().type, self.syntax.text
         remedies = {
-            ("text", "a number"): "To count different values use `count(distinct(...))`; to convert, `number(...)`.",
+            (
+                "text",
+                "a number",
+            ): "To count different values use `count(distinct(...))`; to convert, `number(...)`.",
             ("time", "a number"): f"Subtract another time to get seconds, as in `{text} - 08:00`.",
             ("row", "a number"): "Use one of its fields, or `count(...)`.",
             ("batch", "a number"): "Use something of the batch, such as `count(batch.orders)`.",
             ("number", "a condition"): f"Compare it, as in `{text} > 0`.",
             ("text", "a condition"): f'Compare it, as in `{text} == "..."`.',
         }
-        remedy = remedies.get((found.kind, wanted), "Check the expression, or set the column's type with `types`.")
+        remedy = remedies.get(
+            (found.kind, wanted), "Check the expression, or set the column's type with `types`."
+        )
         return self.fault(f"is {found}, but {wanted} is needed", remedy)
 
 

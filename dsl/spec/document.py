@@ -89,7 +89,9 @@ def parse_document(file: str, text: str) -> Node:
     except yaml.YAMLError as fault:
         raise _explain(fault, source) from None
     except RecursionError:
-        raise error(Place(file), "this file nests too deeply, or an alias holds itself", "Flatten it.") from None
+        raise error(
+            Place(file), "this file nests too deeply, or an alias holds itself", "Flatten it."
+        ) from None
 
 
 def _convert(node: yaml.Node, source: Source, done: dict[int, Node]) -> Node:
@@ -112,7 +114,9 @@ def _convert_mapping(node: yaml.Node, source: Source, done: dict[int, Node]) -> 
         name = as_scalar(key, "a key").text.strip()
         if name in mapping.values:
             first = mapping.keys[name].line
-            raise error(key.place, f'"{name}" is given twice', f"It is also on line {first}. Rename or remove one.")
+            raise error(
+                key.place, f'"{name}" is given twice', f"It is also on line {first}. Rename or remove one."
+            )
         cut_short = isinstance(value, Scalar) and not value_node.style and not balanced(value.text)
         if cut_short and getattr(node, "flow_style", False) and (fixed := requoted(value.place.text)):
             raise error(value.place, "inside {...}, a comma ends the value", f"Write the line as:\n{fixed}")
@@ -137,7 +141,9 @@ def _explain(fault: yaml.YAMLError, source: Source) -> InputError:
 
 def as_scalar(node: Node, what: str) -> Scalar:
     if not isinstance(node, Scalar):
-        raise error(node.place, f"{what} takes a single value", "Write one value, in quotes if it has brackets.")
+        raise error(
+            node.place, f"{what} takes a single value", "Write one value, in quotes if it has brackets."
+        )
     return node
 
 
@@ -146,7 +152,9 @@ def as_mapping(node: Node | None, what: str, allowed: Collection[str] | None = N
     if node is None or (isinstance(node, Scalar) and not node.text):
         return Mapping({}, {}, node.place if node else Place(""))
     if not isinstance(node, Mapping):
-        raise error(node.place, f"{what} takes names with values", "Write each on its own line, as `name: value`.")
+        raise error(
+            node.place, f"{what} takes names with values", "Write each on its own line, as `name: value`."
+        )
     for key, place in node.keys.items():
         if allowed is not None and key not in allowed:
             remedy = "Put a space after the colon." if ":" in key else suggest(key, allowed)

@@ -39,7 +39,9 @@ def _open(path: Path, named_at: Place | None, notes: list[Diagnostic]) -> Mappin
         raise error(document.place, "this is not a spec or a rule file", remedy)
     root = as_mapping(document, "a spec", _SHARED + _SPEC_ONLY)
     if "pickrule" not in root.values:
-        raise error(root.place, "the language version is missing", f"Start the file with `pickrule: {VERSION}`.")
+        raise error(
+            root.place, "the language version is missing", f"Start the file with `pickrule: {VERSION}`."
+        )
     version = as_scalar(root.values["pickrule"], "pickrule")
     if version.text.strip() != VERSION:
         remedy = f"Write `pickrule: {VERSION}`, or upgrade pickrule."
@@ -57,13 +59,17 @@ def _merge(
         if any(path.samefile(earlier) for earlier in chain):
             raise error(named.place, f"{named.text} includes itself", "Remove this include.")
         if "tables" in included.keys:
-            raise error(included.keys["tables"], "an included file cannot have `tables`", "Move it to the spec.")
+            raise error(
+                included.keys["tables"], "an included file cannot have `tables`", "Move it to the spec."
+            )
         for key in _SPEC_ONLY:
             if key in included.keys:
                 message = f"`{key}` is not taken from an included file"
                 notes.append(Diagnostic("warning", message, included.keys[key], "Move it to the spec."))
         _merge(spec, included, (*chain, path), notes, problems)
-    sections = {key: as_mapping(root.values.get(key), key) for key in ("params", "define", "templates", "rules")}
+    sections = {
+        key: as_mapping(root.values.get(key), key) for key in ("params", "define", "templates", "rules")
+    }
     for key, section in sections.items():
         for name in section.values:
             try:
@@ -90,10 +96,14 @@ def _add(spec: Spec, key: str, section: Mapping, name: str) -> None:
             spec.params.pop(name, None)
         case "templates":
             spec.templates[name] = read_rule(name, place, node, is_template=True)
-        case _ if isinstance(node, Mapping) and "enabled" in node.keys and node.keys.keys() <= {"enabled", "doc"}:
+        case _ if (
+            isinstance(node, Mapping) and "enabled" in node.keys and node.keys.keys() <= {"enabled", "doc"}
+        ):
             if name not in spec.rules:
                 raise error(place, f'no included rule is named "{name}"', suggest(name, spec.rules))
-            spec.rules[name] = replace(spec.rules[name], enabled=expression(node.values["enabled"], "enabled"))
+            spec.rules[name] = replace(
+                spec.rules[name], enabled=expression(node.values["enabled"], "enabled")
+            )
         case _:
             spec.rules[name] = read_rule(name, place, node, is_template=False)
 

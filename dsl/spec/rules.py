@@ -12,7 +12,9 @@ _KEYS = (*KINDS, "for", "where", "weight", "priority", "use", "with", "as", "doc
 def expression(node: Node, what: str) -> Syntax:
     """The expression in a value. A YAML list is taken as the list that it looks like."""
     if isinstance(node, Sequence):
-        return Listing(node.place, node.place.text.strip(), tuple(_list_item(item, what) for item in node.items))
+        return Listing(
+            node.place, node.place.text.strip(), tuple(_list_item(item, what) for item in node.items)
+        )
     return parse_expression(as_scalar(node, f"`{what}`"))
 
 
@@ -27,7 +29,9 @@ def _list_item(node: Node, what: str) -> Syntax:
 def read_rule(name: str, place: Place, node: Node, is_template: bool) -> RuleSpec:
     what = f'{"template" if is_template else "rule"} "{name}"'
     if not isinstance(node, Mapping):
-        remedy = "Under its name, write `hard:`, `soft:`, `minimize:` or `maximize:` and an expression, or `use:`."
+        remedy = (
+            "Under its name, write `hard:`, `soft:`, `minimize:` or `maximize:` and an expression, or `use:`."
+        )
         raise error(place, f"{what} does not say what kind it is", remedy)
     given = as_mapping(node, what, (*_KEYS, "params") if is_template else _KEYS)
     _check_combination(given, what, place)
@@ -49,7 +53,9 @@ def read_rule(name: str, place: Place, node: Node, is_template: bool) -> RuleSpe
         priority=optional("priority"),
         enabled=optional("enabled"),
         use=as_scalar(values["use"], "`use`") if "use" in values else None,
-        arguments={key: (arguments.keys[key], expression(value, key)) for key, value in arguments.values.items()},
+        arguments={
+            key: (arguments.keys[key], expression(value, key)) for key, value in arguments.values.items()
+        },
         recast=as_scalar(values["as"], "`as`") if "as" in values else None,
         params={key: _default(value, key) for key, value in params.values.items()},
     )
@@ -62,12 +68,16 @@ def _default(node: Node, name: str) -> Syntax | None:
 def _check_combination(given: Mapping, what: str, place: Place) -> None:
     kinds = [key for key in given.keys if key in (*KINDS, "use")]
     if not kinds:
-        raise error(place, f"{what} says nothing to do", "Add one of `hard`, `soft`, `minimize`, `maximize`, `use`.")
+        raise error(
+            place, f"{what} says nothing to do", "Add one of `hard`, `soft`, `minimize`, `maximize`, `use`."
+        )
     if len(kinds) > 1:
         remedy = "Make it two rules. To change a template's kind, write `as: hard` or `as: soft`."
         raise error(given.keys[kinds[1]], f"{what} has both `{kinds[0]}` and `{kinds[1]}`", remedy)
     if kinds == ["use"] and "for" in given.keys:
-        raise error(given.keys["for"], "the template decides the `for`", "Remove it; `where` narrows a template.")
+        raise error(
+            given.keys["for"], "the template decides the `for`", "Remove it; `where` narrows a template."
+        )
     for key in ("with", "as"):
         if kinds != ["use"] and key in given.keys:
             raise error(given.keys[key], f"`{key}` belongs with `use`", "Remove it, or `use` a template.")
@@ -80,5 +90,7 @@ def _head(scalar: Scalar) -> tuple[Loop | Filter, ...]:
     if word.isidentifier():
         singular = [one for one, many in COLLECTION_OF.items() if many == word]
         remedy = f"Write `for: {singular[0]}`." if singular else suggest(word, COLLECTION_OF)
-        raise error(place, f'a rule cannot be for "{word}"', f"{remedy}\nOr write a loop, such as `row in {word}`.")
+        raise error(
+            place, f'a rule cannot be for "{word}"', f"{remedy}\nOr write a loop, such as `row in {word}`."
+        )
     return parse_head(scalar)

@@ -33,7 +33,9 @@ def read_table(name: str, place: Place, node: Node, folder: Path) -> TableSpec:
 
     file, decimal, date_format = setting("file"), setting("decimal"), setting("date_format")
     if decimal and decimal.text not in _DECIMAL_MARKS:
-        raise error(decimal.place, f'"{decimal.text}" is not a decimal mark', suggest(decimal.text, _DECIMAL_MARKS))
+        raise error(
+            decimal.place, f'"{decimal.text}" is not a decimal mark', suggest(decimal.text, _DECIMAL_MARKS)
+        )
     return TableSpec(
         name,
         file.place if file else place,

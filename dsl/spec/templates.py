@@ -61,7 +61,9 @@ def _find(name: str, place: Place, templates: dict[str, RuleSpec], using: tuple[
     if name in templates:
         return templates[name]
     if needs := _NOT_IN_THIS_RELEASE.get(name):
-        raise error(place, f'"{name}" needs `{needs}`, which this release does not support', "Remove the rule.")
+        raise error(
+            place, f'"{name}" needs `{needs}`, which this release does not support', "Remove the rule."
+        )
     raise error(place, f'there is no template "{name}"', suggest(name, templates))
 
 
@@ -86,5 +88,7 @@ def _recast(inner: Expanded, rule: RuleSpec) -> Expanded:
         raise error(rule.recast.place, "`as` is hard or soft", "Write `as: hard` or `as: soft`.")
     if inner.kind not in ("hard", "soft"):
         message = f"this template gives a number to {inner.kind}, which cannot be {rule.recast.text}"
-        raise error(rule.recast.place, message, "Remove `as`, or write a rule that compares the number to a limit.")
+        raise error(
+            rule.recast.place, message, "Remove `as`, or write a rule that compares the number to a limit."
+        )
     return replace(inner, kind="hard" if rule.recast.text == "hard" else "soft")

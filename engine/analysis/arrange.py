@@ -61,7 +61,12 @@ def _by_pair(node: e.Aggregate, data: Dataset) -> e.Expr | None:
     It is what the pairs would cost if all were apart, plus the difference for the pairs in each batch.
     """
     match node.clauses:
-        case (e.For(a, e.Rows(data.orders)), e.For(b, e.Rows(data.orders)), e.Where(e.Call(op="<", args=sides)), *_):
+        case (
+            e.For(a, e.Rows(data.orders)),
+            e.For(b, e.Rows(data.orders)),
+            e.Where(e.Call(op="<", args=sides)),
+            *_,
+        ):
             if sides != (a, b):
                 return None
         case _:
@@ -101,7 +106,11 @@ def simplified(node: Any) -> Any:
             return replace(node, clauses=(e.Where(e.FALSE),), body=e.Const(node.body.type, 0))
         case e.Aggregate(clauses=clauses):
             for clause in clauses:
-                if isinstance(clause, e.For) and isinstance(clause.source, e.Single) and clause.var.type == BATCH:
+                if (
+                    isinstance(clause, e.For)
+                    and isinstance(clause.source, e.Single)
+                    and clause.var.type == BATCH
+                ):
                     others = replace(node, clauses=tuple(c for c in clauses if c is not clause))
                     return simplified(substitute(others, {clause.var: clause.source.value}))
             return replace(node, clauses=tuple(clause for clause in clauses if clause != e.Where(e.TRUE)))

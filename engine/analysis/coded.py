@@ -39,7 +39,9 @@ def encode(values: Sequence[Any], kind: Type, whole: bool) -> tuple[list[int], C
         return [position.get(value, 0) for value in values], Coded(ZERO, texts=texts)
     scale = lcm(*{value.denominator for value in present})
     scaled = {value: value.numerator * (scale // value.denominator) for value in present}
-    return [scaled.get(value, 0) for value in values], Coded(ZERO, scale, whole or kind.kind in ("row", "condition"))
+    return [scaled.get(value, 0) for value in values], Coded(
+        ZERO, scale, whole or kind.kind in ("row", "condition")
+    )
 
 
 def times(formula: ir.Int, factor: int) -> ir.Int:
@@ -91,18 +93,26 @@ def calculate(name: str, args: Sequence[Coded]) -> Coded:
         case "floor" | "ceil" | "round" if first.whole:
             return first
         case "floor" | "round":
-            return Coded(op("//" if name == "floor" else "round/", first.formula, ir.Param("one", first.scale)))
+            return Coded(
+                op("//" if name == "floor" else "round/", first.formula, ir.Param("one", first.scale))
+            )
         case "ceil":
             return Coded(op("-", ZERO, op("//", op("-", ZERO, first.formula), ir.Param("one", first.scale))))
         case "date":
             day = ir.Param("one day", 86400 * first.scale)
             return replace(first, formula=op("-", first.formula, op("%", first.formula, day)))
         case "*":
-            return Coded(op(name, first.formula, args[1].formula), first.scale * args[1].scale, all(a.whole for a in args))
+            return Coded(
+                op(name, first.formula, args[1].formula),
+                first.scale * args[1].scale,
+                all(a.whole for a in args),
+            )
         case "/":
             up, down = args[1].scale * 10**DECIMALS, first.scale
             common = gcd(up, down)
-            quotient = op("round/", times(first.formula, up // common), times(args[1].formula, down // common))
+            quotient = op(
+                "round/", times(first.formula, up // common), times(args[1].formula, down // common)
+            )
             return Coded(quotient, 10**DECIMALS, whole=False)
     a, b = aligned(*args)
     formula = op(name, a.formula, b.formula)

@@ -57,4 +57,7 @@ def watched(total: e.Aggregate, data: Dataset) -> e.Aggregate | None:
 
 def _orders_batches(expr: e.Expr) -> bool:
     """Batches are put in order by what they hold."""
-    return any(isinstance(part, e.Call) and part.op == "<" and part.args[0].type.kind == "batch" for part in walk(expr))
+    return any(
+        isinstance(part, e.Call) and part.op == "<" and part.args[0].type.kind == "batch"
+        for part in walk(expr)
+    )

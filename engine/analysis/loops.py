@@ -13,7 +13,14 @@ from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.coded import ZERO, Coded, aligned, calculate, encode, op
 from pickrule.engine.analysis.instances import Instances
 from pickrule.engine.analysis.lower import Binding, Env, Scalars, new_variable
-from pickrule.engine.analysis.tabulate import attempt, by_order_and_key, canonical, describe, is_whole, tabulate
+from pickrule.engine.analysis.tabulate import (
+    attempt,
+    by_order_and_key,
+    canonical,
+    describe,
+    is_whole,
+    tabulate,
+)
 
 # Engines keep a cell for each batch and key. Past this many, they loop over the batch's orders instead.
 MOST_CELLS = 1 << 24
@@ -52,9 +59,17 @@ class Lowering(Scalars):
                     return tuple(lowered), kept
                 if kind != "sum" and rest and not inner.decided and inner.free <= {first.var}:
                     # Each order's own least or greatest is data; some orders may have none.
-                    some = e.Where(e.Aggregate(CONDITION, "any", rest, e.TRUE))
                     loop, env = self._clause((first,), env)
-                    lowered += [loop, self._clause((some,), env)[0]]
+                    lowered.append(loop)
+                    if not all(
+                        isinstance(c, e.For)
+                        and isinstance(c.source, e.LinesOf)
+                        and c.source.owner == first.var
+                        for c in rest
+                    ):
+                        lowered.append(
+                            self._clause((e.Where(e.Aggregate(CONDITION, "any", rest, e.TRUE)),), env)[0]
+                        )
                     return tuple(lowered), self.lower(inner, env)
             clause, env = self._clause(clauses, env)
             lowered.append(clause)
@@ -85,9 +100,13 @@ class Lowering(Scalars):
         keyed = ir.KeyTotal(batch, grid, position)
         return replace(coded, formula=op("+", ir.Total(batch, bases), keyed))
 
-    def _grid(self, amount: e.Expr, order: e.Var, key: e.Var, keys: Sequence[Any]) -> tuple[ir.Numbers, ir.Grid, Coded]:
+    def _grid(
+        self, amount: e.Expr, order: e.Var, key: e.Var, keys: Sequence[Any]
+    ) -> tuple[ir.Numbers, ir.Grid, Coded]:
         bases, rows = by_order_and_key(amount, order, key, self._orders, keys)
-        values, coded = encode([*bases, *(value for row in rows for value in row.values())], NUMBER, is_whole(amount))
+        values, coded = encode(
+            [*bases, *(value for row in rows for value in row.values())], NUMBER, is_whole(amount)
+        )
         scaled = iter(values[len(bases) :])
         grid = ir.Grid(describe(amount), [{n: next(scaled) for n in row} for row in rows], max(len(keys), 1))
         return ir.Numbers(f"{describe(amount)}, with no match", values[: len(bases)]), grid, coded
@@ -100,13 +119,17 @@ class Lowering(Scalars):
         source, binding = self._source(first.var, first.source, clauses, env)
         return ir.For(binding.var, source), env | {first.var: binding}
 
-    def _source(self, var: e.Var, source: e.Source, clauses: Sequence[e.Clause], env: Env) -> tuple[ir.Source, Binding]:
+    def _source(
+        self, var: e.Var, source: e.Source, clauses: Sequence[e.Clause], env: Env
+    ) -> tuple[ir.Source, Binding]:
         name, table = new_variable(var), var.type.table
         rows = Binding(name, range(table.size if table else 0))
         match source:
             case e.Rows(Instances() as instances):
                 watchers = ir.Lists("the instances that each order bears on", instances.watchers)
-                return ir.Watched(ir.Param("the number of instances", instances.size), watchers, instances.deep), rows
+                return ir.Watched(
+                    ir.Param("the number of instances", instances.size), watchers, instances.deep
+                ), rows
             case e.Rows() | e.Distinct() if not source.decided and not source.free:
                 return self._fixed(var, source, clauses, env)
             case e.LinesOf(link, owner):
@@ -125,7 +148,9 @@ class Lowering(Scalars):
                 return self._keys(var, source, env) or self._distinct(var, source, env)
         raise AssertionError(source)
 
-    def _fixed(self, var: e.Var, source: e.Source, clauses: Sequence[e.Clause], env: Env) -> tuple[ir.Source, Binding]:
+    def _fixed(
+        self, var: e.Var, source: e.Source, clauses: Sequence[e.Clause], env: Env
+    ) -> tuple[ir.Source, Binding]:
         """A loop over a table, or over values that the data alone gives."""
         name, table = new_variable(var), var.type.table
         elements = _elements(Evaluator(), e.For(var, source))({})
@@ -136,7 +161,9 @@ class Lowering(Scalars):
             for position, key in zip(positions, tabulate(join.key, [var], [elements]), strict=True):
                 groups.setdefault(key, []).append(position)
             wanted, index = self.enumerated(join.wanted, env)
-            lists = ir.Lists(f"those that match, {describe(join.key)}", [groups.get(key, []) for key in wanted])
+            lists = ir.Lists(
+                f"those that match, {describe(join.key)}", [groups.get(key, []) for key in wanted]
+            )
             return ir.Listed(lists, index), Binding(name, domain)
         if table and isinstance(source, e.Distinct):
             return ir.Listed(ir.Lists(f"some {table.name}", [elements]), ZERO), Binding(name, domain)
@@ -174,7 +201,9 @@ class Lowering(Scalars):
             clause, env = self._clause(source.clauses[n:], env)
             lowered.append(clause)
         formula, binding = self.bind(var, source.value, env)
-        return ir.Distinct(tuple(lowered), formula, None if binding.coded else max(len(binding.domain), 1)), binding
+        return ir.Distinct(
+            tuple(lowered), formula, None if binding.coded else max(len(binding.domain), 1)
+        ), binding
 
 
 def as_sums(expr: e.Aggregate) -> e.Expr:
@@ -185,7 +214,9 @@ def as_sums(expr: e.Aggregate) -> e.Expr:
         return e.check("<=", e.total(expr.clauses + e.filters(e.negation(expr.body))), e.ZERO)
     count = e.total(expr.clauses)
     mean = e.Call(expr.type, "/", (e.total(expr.clauses, expr.body), count))
-    return mean if expr.default is None else e.Choose(expr.type, e.check("<", e.ZERO, count), mean, expr.default)
+    return (
+        mean if expr.default is None else e.Choose(expr.type, e.check("<", e.ZERO, count), mean, expr.default)
+    )
 
 
 def _elements(evaluator: Evaluator, loop: e.For) -> Any:

@@ -11,7 +11,17 @@ from pickrule.engine.analysis.coded import ZERO, Coded, aligned, calculate, enco
 from pickrule.engine.analysis.tabulate import canonical, describe, is_whole, tabulate
 
 _ON_TEXT = frozenset(
-    ["fold_case", "number", "number_text", "truth_text", "clock_text", "date_text", "part", "slice", "starts_with"]
+    [
+        "fold_case",
+        "number",
+        "number_text",
+        "truth_text",
+        "clock_text",
+        "date_text",
+        "part",
+        "slice",
+        "starts_with",
+    ]
 )
 
 
@@ -81,7 +91,9 @@ class Scalars:
             case e.Let(var=var, value=value, body=body):
                 formula, binding = self.bind(var, value, env)
                 inside = self.lower(body, env | {var: binding})
-                return replace(inside, formula=ir.Fold("sum", (ir.For(binding.var, ir.Single(formula)),), inside.formula))
+                return replace(
+                    inside, formula=ir.Fold("sum", (ir.For(binding.var, ir.Single(formula)),), inside.formula)
+                )
             case e.Aggregate():
                 return self.aggregate(expr, env)
             case e.BatchOf(order=order):
@@ -128,9 +140,13 @@ class Scalars:
     def _tabulated(self, expr: e.Expr, env: Env) -> Coded:
         plain, variables, domains, index = self._over_domains(expr, env)
         array, coded = self.array(plain, variables, domains)
-        return replace(coded, formula=ir.At(array, index) if variables else ir.Param(array.about, array.values[0]))
+        return replace(
+            coded, formula=ir.At(array, index) if variables else ir.Param(array.about, array.values[0])
+        )
 
-    def _over_domains(self, expr: e.Expr, env: Env) -> tuple[e.Expr, list[e.Var], list[Sequence[Any]], ir.Int]:
+    def _over_domains(
+        self, expr: e.Expr, env: Env
+    ) -> tuple[e.Expr, list[e.Var], list[Sequence[Any]], ir.Int]:
         """The expression as a function of variables with known domains, and its index in their product."""
         variables = sorted(expr.free, key=lambda var: var.serial)
         parts: Sequence[e.Expr] = variables
@@ -138,7 +154,9 @@ class Scalars:
             # Its arguments have far fewer different values than its variables have rows.
             parts = expr.args if isinstance(expr, e.Call) else (expr.key,)
             variables = [e.Var(part.type, "value") for part in parts]
-            changed: dict[str, Any] = {"args": tuple(variables)} if isinstance(expr, e.Call) else {"key": variables[0]}
+            changed: dict[str, Any] = (
+                {"args": tuple(variables)} if isinstance(expr, e.Call) else {"key": variables[0]}
+            )
             expr = replace(expr, **changed)
         domains: list[Sequence[Any]] = []
         index: ir.Int = ZERO

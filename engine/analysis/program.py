@@ -28,6 +28,9 @@ class Term:
     floor: int
     ceiling: int
 
+    def exact(self, scaled: int) -> Number:
+        return tidy(Fraction(scaled, self.scale))
+
 
 @dataclass(frozen=True)
 class Level:
@@ -95,15 +98,23 @@ class Analysis:
         try:
             written = simplified(spelled_out(cost, model.leave_out))
             plain = self._lowering.lower(written, {})
-            coded = self._lowering.lower(arranged(written, model.data, model.leave_out), {}) if by_batch else plain
+            coded = (
+                self._lowering.lower(arranged(written, model.data, model.leave_out), {})
+                if by_batch
+                else plain
+            )
             low, high = ranges.of(coded.formula)
             # Moving a rule to its batch turns it into a difference, whose range says less.
             low = max(low, ranges.of(plain.formula)[0] * coded.scale // plain.scale)
         except TooManyCombinations:
             message = f'rule "{rule.name}" has too many combinations of values to work out'
-            raise error(rule.place, message, "Let each text function or `distinct` read one row at a time.") from None
+            raise error(
+                rule.place, message, "Let each text function or `distinct` read one row at a time."
+            ) from None
         except RecursionError:
-            raise error(rule.place, f'rule "{rule.name}" nests too deeply', "Split it into several.") from None
+            raise error(
+                rule.place, f'rule "{rule.name}" nests too deeply', "Split it into several."
+            ) from None
         if max(ranges.widest, coded.scale) >= LARGEST:
             raise _too_large(rule)
         return Term(rule, coded.formula, coded.scale, max(low, 0) if rule.kind == "hard" else low, high)

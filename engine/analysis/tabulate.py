@@ -38,7 +38,9 @@ def attempt(value: Closure, scope: Scope) -> Any:
 def canonical(expr: e.Expr) -> e.Expr:
     """The expression with its variables numbered in order, so that two spellings of it are equal."""
     variables = dict.fromkeys(part for part in walk(expr) if isinstance(part, e.Var))
-    return substitute(expr, {var: e.Var(var.type, "", var.from_plan, -1 - n) for n, var in enumerate(variables)})
+    return substitute(
+        expr, {var: e.Var(var.type, "", var.from_plan, -1 - n) for n, var in enumerate(variables)}
+    )
 
 
 def is_whole(expr: e.Expr) -> bool:

@@ -69,7 +69,9 @@ class Crew:
         if time.monotonic() - self._reported >= _REPORT_EVERY:
             self._reported = time.monotonic()
             violation, *costs = min(walker.best_rank for walker in self.walkers)
-            objective = tuple(level.exact(cost) for level, cost in zip(self.program.levels, costs, strict=True))
+            objective = tuple(
+                level.exact(cost) for level, cost in zip(self.program.levels, costs, strict=True)
+            )
             self.limits.report(Progress(self.activity, None if violation else objective, self.moves))
 
     @property

@@ -84,4 +84,9 @@ def _outcome(crew: Crew, seconds: float) -> Outcome:
     # The only proof that a local search has: the cost cannot be lower in any plan at all.
     at_floor = [cost == level.floor for level, cost in zip(levels, costs, strict=True)]
     bound = tuple(value if proven else None for value, proven in zip(objective, at_floor, strict=True))
-    return Outcome(NAME, best.decisions(), objective, all(at_floor), bound, moves=crew.moves, search_seconds=seconds)
+    crew.adopt(crew.walkers[0], best)
+    values = zip(crew.program.terms, crew.walkers[0].search.rules.value.tolist(), strict=True)
+    by_rule = {term.rule: term.exact(value) for term, value in values if term.rule.kind != "hard"}
+    return Outcome(
+        NAME, best.decisions(), by_rule, all(at_floor), bound, moves=crew.moves, search_seconds=seconds
+    )

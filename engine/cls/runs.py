@@ -32,10 +32,14 @@ class Annealer:
     def advance(self, temperature: float, most: float, adaptation: float) -> int:
         walker, began = self._walker, time.monotonic()
         work = int(max(min(self._chunk, most), 1))
-        done = self._crew.kernel.anneal(walker.search, temperature, work, self._mix.shares, adaptation, walker.tally)
+        done = self._crew.kernel.anneal(
+            walker.search, temperature, work, self._mix.shares, adaptation, walker.tally
+        )
         walker.work += done
         if not self._crew.repeatable:
-            self._chunk = min(int(done * _CHUNK_SECONDS / max(time.monotonic() - began, 1e-6)), 4 * self._chunk) + 1
+            self._chunk = (
+                min(int(done * _CHUNK_SECONDS / max(time.monotonic() - began, 1e-6)), 4 * self._chunk) + 1
+            )
         self._calls += 1
         if self._calls % 8 == 0:
             self._mix.learn(walker.tally)
@@ -48,7 +52,9 @@ def run_apart(crew: Crew, stage: Stage, until: float) -> None:
 
 
 class _Runner:
-    def __init__(self, crew: Crew, stage: Stage, walker: Walker, until: float, finished: threading.Event) -> None:
+    def __init__(
+        self, crew: Crew, stage: Stage, walker: Walker, until: float, finished: threading.Event
+    ) -> None:
         self._crew, self._stage, self._walker, self._until = crew, stage, walker, until
         # Which thread finishes first is a matter of timing, so a repeatable search must not listen.
         self._finished = threading.Event() if crew.repeatable else finished
@@ -63,12 +69,16 @@ class _Runner:
         crew, walker, orders = self._crew, self._walker, self._crew.program.orders
         full = full_length(orders)
         # Repair wants the first valid plan soon. Otherwise one short run gives a fair plan to stop with.
-        length = 200 * orders if self._stage.entry == 0 else crew.moves_in(self._until - crew.now(walker)) / 50
+        length = (
+            200 * orders if self._stage.entry == 0 else crew.moves_in(self._until - crew.now(walker)) / 50
+        )
         fruitless = run = 0
         while fruitless < _FRUITLESS_RUNS and not self._is_over():
             length, before = min(max(length, 20_000), full), walker.best_rank[: self._stage.entry + 1]
             self._run(length, lenient=(run + thread) % 2 == 0, warmth=_WARMTHS[run % len(_WARMTHS)])
-            fruitless = fruitless + (length == full) if walker.best_rank[: self._stage.entry + 1] == before else 0
+            fruitless = (
+                fruitless + (length == full) if walker.best_rank[: self._stage.entry + 1] == before else 0
+            )
             length, run = length * 2 if self._stage.entry == 0 else full, run + 1
 
     def _run(self, length: float, lenient: bool, warmth: float) -> None:

@@ -80,7 +80,9 @@ def plan_stage(crew: Crew, entry: int) -> Stage:
     strict = ranked_weights(changes, [list(range(hard)), *([channel] for channel in range(hard, aim + 1))])
     permitted = changes[(changes[:, :aim] <= 0).all(axis=1), aim]
     steps = _worsening(permitted, np.abs(changes[:, aim]))
-    return Stage(entry, crew.program.levels[entry - 1].floor, list(range(aim)), strict, sizes[aim] / sizes, steps)
+    return Stage(
+        entry, crew.program.levels[entry - 1].floor, list(range(aim)), strict, sizes[aim] / sizes, steps
+    )
 
 
 def _worsening(preferred: Floats, otherwise: Floats) -> Floats:

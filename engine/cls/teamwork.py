@@ -19,7 +19,9 @@ _FEWEST_ROUNDS, _ROUND_MOVES, _ROUND_SWEEPS = 100, 80_000, 10
 def team_size(crew: Crew) -> int:
     """How many threads can each have enough of the plan to work on."""
     batches = int(crew.walkers[0].search.plan.active_count[0])
-    return max(1, min(len(crew.walkers), crew.program.orders // _LEAST_ORDERS_EACH, batches // _LEAST_BATCHES_EACH))
+    return max(
+        1, min(len(crew.walkers), crew.program.orders // _LEAST_ORDERS_EACH, batches // _LEAST_BATCHES_EACH)
+    )
 
 
 def run_together(crew: Crew, stage: Stage, until: float) -> None:
@@ -30,7 +32,9 @@ def run_together(crew: Crew, stage: Stage, until: float) -> None:
     began = max(map(crew.now, crew.walkers))
     expected = crew.moves_in(until - began)
     cooling = Cooling(stage.steps, expected * shares / orders)
-    span = (until - began) * min(max(_ROUND_MOVES, _ROUND_SWEEPS * orders) / max(expected, 1), 1 / _FEWEST_ROUNDS)
+    span = (until - began) * min(
+        max(_ROUND_MOVES, _ROUND_SWEEPS * orders) / max(expected, 1), 1 / _FEWEST_ROUNDS
+    )
     plan = leader.current()
     for walker in crew.walkers:
         stage.weigh(walker, lenient=False)
@@ -38,7 +42,9 @@ def run_together(crew: Crew, stage: Stage, until: float) -> None:
         owner = _deal(plan, shares, chance)
         temperature = cooling.at((crew.now(leader) - began) / (until - began))
 
-        def work(n: int, walker: Walker, plan: Snapshot = plan, owner: Ints = owner, heat: float = temperature) -> Snapshot:
+        def work(
+            n: int, walker: Walker, plan: Snapshot = plan, owner: Ints = owner, heat: float = temperature
+        ) -> Snapshot:
             end, mine = min(crew.now(walker) + span, until), (owner == n % shares).astype(np.int32)
             crew.adopt(walker, plan)
             crew.kernel.set_reach(walker.search, crew.near, mine)
@@ -69,7 +75,10 @@ def _deal(plan: Snapshot, shares: int, chance: np.random.Generator) -> Ints:
 def _combine(before: Snapshot, owner: Ints, parts: list[Snapshot]) -> Snapshot:
     batch_of, policy = before.batch_of.copy(), before.policy.copy()
     taken = np.zeros(len(policy), bool)
-    used = [np.flatnonzero(np.bincount(part.batch_of[owner == n], minlength=len(policy))[:-1]) for n, part in enumerate(parts)]
+    used = [
+        np.flatnonzero(np.bincount(part.batch_of[owner == n], minlength=len(policy))[:-1])
+        for n, part in enumerate(parts)
+    ]
     spare = np.ones(len(policy) - 1, bool)
     spare[np.concatenate(used)] = False
     free = iter(np.flatnonzero(spare))

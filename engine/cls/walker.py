@@ -42,7 +42,9 @@ class Snapshot:
 class Walker:
     """It starts with every order waiting; `adopt` must give it a plan before anything else."""
 
-    def __init__(self, program: Program, generated: Generated, native: Native, neighbours: int, seed: int) -> None:
+    def __init__(
+        self, program: Program, generated: Generated, native: Native, neighbours: int, seed: int
+    ) -> None:
         orders, slots = program.orders, generated.symbols.slots
         plan = _waiting_plan(program, slots, seed)
         channels = len(program.hard) + len(program.levels)
@@ -51,7 +53,9 @@ class Walker:
         # The table holds bare addresses, so the arrays and the machine code must be kept alive here.
         self._native, self.arrays = native, dict[str, Any]()
         for name, symbol in generated.symbols.table.items():
-            self.arrays[name] = own[name] if name in own else symbol.fresh() if symbol.fresh else symbol.content
+            self.arrays[name] = (
+                own[name] if name in own else symbol.fresh() if symbol.fresh else symbol.content
+            )
         entries = [x.ctypes.data if isinstance(x, np.ndarray) else x for x in self.arrays.values()]
         self._table = np.array(entries, np.int64)
         place = {term.rule: (n, 1) for n, term in enumerate(program.hard)}
@@ -77,7 +81,9 @@ class Walker:
         self.search = state.Search(
             plan,
             rules,
-            state.Best(worst, plan.batch_of.copy(), _ints(slots), _ints(orders + slots), _ints(orders + slots)),
+            state.Best(
+                worst, plan.batch_of.copy(), _ints(slots), _ints(orders + slots), _ints(orders + slots)
+            ),
             state.Reach(neighbours, _ints(orders), _ints(orders), _ints(orders * neighbours), _ints(orders)),
             state.Trail(_ints(slots), _ints(slots), np.zeros_like(value)),
             state.Penalties(*(np.zeros(channels) for _ in state.Penalties._fields)),
@@ -112,7 +118,9 @@ class Walker:
 
     def best(self) -> Snapshot:
         best = self.search.best
-        return Snapshot(best.batch_of.copy(), best.policy.copy(), tuple(best.cost.tolist()), self.search.rules.hard)
+        return Snapshot(
+            best.batch_of.copy(), best.policy.copy(), tuple(best.cost.tolist()), self.search.rules.hard
+        )
 
 
 def _rank(cost: Sequence[int], hard: int) -> tuple[int, ...]:

@@ -18,7 +18,13 @@ _PATTERNS = {
     **{name: f"({{}} {name} {{}})" for name in ("+", "-", "*", "==", "<", "<=")},
     **{name: f"{name}({{}}, {{}})" for name in ("min", "max")},
     **{"//": "floor_divide({}, {})", "%": "remainder({}, {})", "round/": "round_divide({}, {})"},
-    **{"abs": "abs({})", "not": "(not {})", "and": "({} & {})", "or": "({} | {})", "if": "({1} if {0} else {2})"},
+    **{
+        "abs": "abs({})",
+        "not": "(not {})",
+        "and": "({} & {})",
+        "or": "({} | {})",
+        "if": "({1} if {0} else {2})",
+    },
 }
 
 
@@ -46,7 +52,10 @@ class Formulas:
 
     def value(self, node: ir.Int) -> str:
         """An expression for the node, after writing whatever statements it needs."""
-        key = node, *(self.views.get(var) or self.names[var] for var in sorted(ir.free_variables(node), key=id))
+        key = (
+            node,
+            *(self.views.get(var) or self.names[var] for var in sorted(ir.free_variables(node), key=id)),
+        )
         if known := self.out.recall(key):
             return known
         text = self._value(node)
@@ -69,7 +78,9 @@ class Formulas:
                 return self._branching(node)
             case ir.Op(name, args):
                 pattern = _PATTERNS[name]
-                return pattern.format(*(self.value(arg) if pattern[0] == "(" else bare(self.value(arg)) for arg in args))
+                return pattern.format(
+                    *(self.value(arg) if pattern[0] == "(" else bare(self.value(arg)) for arg in args)
+                )
             case ir.Fold():
                 return self.kept(self, node) or self.unless_empty(node, self.fold(node))
             case ir.Size(batch):
@@ -79,7 +90,9 @@ class Formulas:
             case ir.Total(batch, weights):
                 return self.tallies.sum(weights).read(self._view(batch))
             case ir.KeyTotal(batch, grid, key):
-                return self.tallies.by_key(grid).read(self._view(batch), self.out.named("key", self.value(key)))
+                return self.tallies.by_key(grid).read(
+                    self._view(batch), self.out.named("key", self.value(key))
+                )
             case ir.Rank(batch):
                 order = ir.Var("order")
                 return self.value(ir.Fold("min", (ir.For(order, ir.Members(batch)),), order))

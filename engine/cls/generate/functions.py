@@ -40,10 +40,17 @@ def generate(program: Program) -> Generated:
 def listing(program: Program) -> str:
     """The source, under a legend of its rules, numbers and arrays."""
     generated = generate(program)
-    legend = [f"rule {n}: {term.rule.name} ({term.rule.kind}, times {term.scale})" for n, term in enumerate(program.terms)]
+    legend = [
+        f"rule {n}: {term.rule.name} ({term.rule.kind}, times {term.scale})"
+        for n, term in enumerate(program.terms)
+    ]
     legend.append("")
     for name, symbol in generated.symbols.table.items():
-        legend.append(f"{name} = {symbol.content}: {symbol.about}" if symbol.kind == "number" else f"{name}[]: {symbol.about}")
+        legend.append(
+            f"{name} = {symbol.content}: {symbol.about}"
+            if symbol.kind == "number"
+            else f"{name}[]: {symbol.about}"
+        )
     legend += ["", "lanes(n) is range(n), run several at a time. popcount and lowest_bit take 64-bit words."]
     return "".join(f"# {printable(line)}".rstrip() + "\n" for line in legend) + "\n\n" + generated.source
 
@@ -62,9 +69,14 @@ class _Generator:
     def _find_totals(self, node: Tree, counted: dict[ir.Var, ir.Param]) -> bool:
         """Sets up storage for the folds that can have it. True if the plan is read only through batch shares."""
         if isinstance(node, ir.Fold):
-            keys = [(var, counted.get(var)) for var in ir.free_variables(ir.Fold(node.kind, node.clauses, node.body))]
+            keys = [
+                (var, counted.get(var))
+                for var in ir.free_variables(ir.Fold(node.kind, node.clauses, node.body))
+            ]
             key = (keys[0][0], keys[0][1]) if len(keys) == 1 and keys[0][1] else None
-            if ir.per_batch(node) and (not keys or (key and key[1].value * self._symbols.slots <= MOST_CELLS)):
+            if ir.per_batch(node) and (
+                not keys or (key and key[1].value * self._symbols.slots <= MOST_CELLS)
+            ):
                 if node not in self._batchwise:
                     self._batchwise[node] = OverBatches(self._symbols, node, key)
                 return node.empty is None or self._find_totals(node.empty, counted)
@@ -97,13 +109,15 @@ class _Generator:
         out = Writer(
             "peek(x, a, y, b, size_a, size_b, policy_a, policy_b, allowed: float) -> float",
             "The weighted change if order x went from batch a to b, and y from b to a. It changes nothing.\n\n"
-            '    Where it does not work a rule out, it assumes the best, so the result is never too high.\n    ',
+            "    Where it does not work a rule out, it assumes the best, so the result is never too high.\n    ",
         )
         code, terms = self._code(out, moving=True), self._program.terms
         if any(contains(term.formula, (ir.Members, ir.Rank)) for term in terms):
             for side in SIDES:
                 batch, last = side.batch, f"members[first[{side.batch}] + size_{side.batch}]"
-                out.line(f"spot_{batch} = position[{side.leaving}] if {side.leaving} != NO_ORDER else size[{batch}]")
+                out.line(
+                    f"spot_{batch} = position[{side.leaving}] if {side.leaving} != NO_ORDER else size[{batch}]"
+                )
                 out.line(f"stand_in_{batch} = {side.entering} if {side.entering} != NO_ORDER else {last}")
         out.line("change = 0.0")
         # Costly rules that are usually met come last: most moves have lost by then.
@@ -122,8 +136,13 @@ class _Generator:
         return out.text()
 
     def _slack(self, rules: list[int], joint: str = "") -> str:
-        floors = [self._symbols.number(f"floor{n}", f"the least of rule {n}", self._program.terms[n].floor) for n in rules]
-        return joint.join(f"weight[{n}] * (value[{n}] - {floor})" for n, floor in zip(rules, floors, strict=True))
+        floors = [
+            self._symbols.number(f"floor{n}", f"the least of rule {n}", self._program.terms[n].floor)
+            for n in rules
+        ]
+        return joint.join(
+            f"weight[{n}] * (value[{n}] - {floor})" for n, floor in zip(rules, floors, strict=True)
+        )
 
     def _settle(self) -> str:
         out = Writer("settle(batch)", "Recomputes what is stored for a batch whose orders or policy changed.")

@@ -62,15 +62,24 @@ class _Function:
         self._serials = count()
 
     def translate(self, function: ast.FunctionDef) -> str:
-        arguments = [Value(FLOAT if arg.annotation else INT, f"%{arg.arg}.given") for arg in function.args.args]
+        arguments = [
+            Value(FLOAT if arg.annotation else INT, f"%{arg.arg}.given") for arg in function.args.args
+        ]
         for arg, value in zip(function.args.args, arguments, strict=True):
             self._assign(ast.Name(arg.arg), value)
         self._statements(function.body)
         result = FLOAT if function.returns else INT
-        signature = ", ".join(["ptr noalias readonly dereferenceable(%d) %%symbols" % (8 * len(self._symbols)), *map(str, arguments)])
+        signature = ", ".join(
+            [
+                "ptr noalias readonly dereferenceable(%d) %%symbols" % (8 * len(self._symbols)),
+                *map(str, arguments),
+            ]
+        )
         slots = [f"%{name} = alloca {kind}" for name, kind in self._locals.items()]
         ending = f"ret {result} {'0.0' if function.returns else 0}"
-        return "\n".join([f"define {result} @{function.name}({signature}) nounwind {{", *slots, *self._lines, ending, "}"])
+        return "\n".join(
+            [f"define {result} @{function.name}({signature}) nounwind {{", *slots, *self._lines, ending, "}"]
+        )
 
     def _emit(self, kind: str, instruction: str) -> Value:
         name = f"%.{next(self._serials)}"
@@ -111,7 +120,11 @@ class _Function:
                 self._assign(limit, self._value(stop))
                 self._assign(counter, self._value(start[0]) if start else Value(INT, "0"))
                 step = ast.AugAssign(counter, ast.Add(), ast.Constant(1))
-                self._loop(ast.Compare(counter, [ast.Lt()], [limit]), [*body, step], ", !llvm.loop !3" * (kind == "lanes"))
+                self._loop(
+                    ast.Compare(counter, [ast.Lt()], [limit]),
+                    [*body, step],
+                    ", !llvm.loop !3" * (kind == "lanes"),
+                )
             case ast.Return(ast.expr() as value):
                 self._lines += [f"ret {self._value(value)}", f"{self._labels(1)[0]}:"]
             case _:
@@ -131,7 +144,9 @@ class _Function:
             self._lines.append(f"store {value}, ptr %{target.id}")
             return
         kind, address = self._element(target)
-        self._lines.append(f"store {value if kind == value.type else self._emit(kind, f'trunc {value} to {kind}')}, {address}")
+        self._lines.append(
+            f"store {value if kind == value.type else self._emit(kind, f'trunc {value} to {kind}')}, {address}"
+        )
 
     def _symbol(self, name: str, kind: str) -> Value:
         slot = self._emit("ptr", f"getelementptr inbounds i64, ptr %symbols, i64 {self._symbols[name][0]}")
@@ -141,7 +156,9 @@ class _Function:
         assert isinstance(node, ast.Subscript)
         assert isinstance(node.value, ast.Name)
         kind, index = _ELEMENTS[self._symbols[node.value.id][1]], self._value(node.slice)
-        return kind, self._emit("ptr", f"getelementptr inbounds {kind}, {self._symbol(node.value.id, 'ptr')}, {index}")
+        return kind, self._emit(
+            "ptr", f"getelementptr inbounds {kind}, {self._symbol(node.value.id, 'ptr')}, {index}"
+        )
 
     def _value(self, node: ast.expr) -> Value:
         match node:
@@ -158,7 +175,9 @@ class _Function:
             case ast.UnaryOp(ast.Not(), operand):
                 return self._binary(ast.Eq(), self._value(operand), Value(INT, "0"))
             case ast.UnaryOp(op, operand):
-                return self._binary(ast.Sub(), Value(INT, "0" if isinstance(op, ast.USub) else "-1"), self._value(operand))
+                return self._binary(
+                    ast.Sub(), Value(INT, "0" if isinstance(op, ast.USub) else "-1"), self._value(operand)
+                )
             case ast.BinOp(left, operator, right) | ast.Compare(left, [operator], [right]):
                 return self._binary(operator, self._value(left), self._value(right))
             case ast.IfExp(test, yes, no):
@@ -167,7 +186,11 @@ class _Function:
                 return self._value(result)
             case ast.Call(ast.Name(name), args):
                 given = [str(self._value(arg)) for arg in args]
-                target, given = (_INTRINSICS[name][0], given + _INTRINSICS[name][1]) if name in _INTRINSICS else (name, ["ptr %symbols", *given])
+                target, given = (
+                    (_INTRINSICS[name][0], given + _INTRINSICS[name][1])
+                    if name in _INTRINSICS
+                    else (name, ["ptr %symbols", *given])
+                )
                 return self._emit(INT, f"call i64 @{target}({', '.join(given)})")
         raise AssertionError(ast.dump(node))
 

@@ -16,13 +16,19 @@ class Native:
     def __init__(self, source: str, kinds: Mapping[str, Kind]) -> None:
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
-        assembly, triple, processor = translate(source, kinds), llvm.get_process_triple(), llvm.get_host_cpu_name()
+        assembly, triple, processor = (
+            translate(source, kinds),
+            llvm.get_process_triple(),
+            llvm.get_host_cpu_name(),
+        )
         try:
             features = llvm.get_host_cpu_features().flatten()
         except RuntimeError:  # not every platform can tell
             features = ""
         target = llvm.Target.from_triple(triple)
-        machine = target.create_target_machine(cpu=processor, features=features, opt=2, codemodel="jitdefault", jit=True)
+        machine = target.create_target_machine(
+            cpu=processor, features=features, opt=2, codemodel="jitdefault", jit=True
+        )
         name = "rules/" + cache.fingerprint(assembly, triple, processor, features, llvmlite.__version__)
         module = llvm.parse_assembly(assembly)
         module.triple, module.data_layout = triple, str(machine.target_data)

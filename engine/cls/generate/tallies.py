@@ -38,7 +38,11 @@ class Sum:
 
     def read(self, view: View) -> str:
         now = f"{self._sums}[{view.batch}]"
-        return f"({now} - {self._weights}[{view.leaving}] + {self._weights}[{view.entering}])" if view.leaving else now
+        return (
+            f"({now} - {self._weights}[{view.leaving}] + {self._weights}[{view.entering}])"
+            if view.leaving
+            else now
+        )
 
     def shift(self, out: Writer) -> None:
         out.line(f"{self._sums}[source] -= {self._weights}[order]")
@@ -57,14 +61,18 @@ class SumByKey:
 
         self._cells = symbols.fixed(symbols.stem(grid, "grid"), grid.about, cells)
         self._width = symbols.number(f"{self._cells}_width", "its number of keys", grid.width)
-        self._sums = symbols.changing(f"{self._cells}_sum", "its sums in each batch", symbols.slots * grid.width)
+        self._sums = symbols.changing(
+            f"{self._cells}_sum", "its sums in each batch", symbols.slots * grid.width
+        )
         self._keys, self._starts = symbols.lists(grid, "the keys that each order has a number for", grid.rows)
 
     def read(self, view: View, key: str) -> str:
         now = f"{self._sums}[{view.batch} * {self._width} + {key}]"
         if not view.leaving:
             return now
-        gone, come = (f"{self._cells}[{order} * {self._width} + {key}]" for order in (view.leaving, view.entering))
+        gone, come = (
+            f"{self._cells}[{order} * {self._width} + {key}]" for order in (view.leaving, view.entering)
+        )
         return f"({now} - {gone} + {come})"
 
     def shift(self, out: Writer) -> None:
@@ -92,7 +100,9 @@ class KeySet:
         name = self._keys
         self._width = symbols.number(f"{name}_width", "how many keys there are", width)
         self._words = symbols.number(f"{name}_words", "the 64-bit words that they take", words)
-        self.lanes = symbols.number(f"{name}_lanes", "the keys in whole vectors", -(-width // _VECTOR) * _VECTOR)
+        self.lanes = symbols.number(
+            f"{name}_lanes", "the keys in whole vectors", -(-width // _VECTOR) * _VECTOR
+        )
         self._bits = symbols.fixed(f"{name}_bits", "each order's keys as bits", bits)
         self._users = symbols.changing(f"{name}_users", "orders by batch and key", slots * width, "int32")
         self._needed = symbols.changing(f"{name}_needed", "each batch's keys as bits", slots * words)

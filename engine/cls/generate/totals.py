@@ -24,13 +24,19 @@ class OverBatches:
         self._width = symbols.param(key[1]) if key else None
         width, start = key[1].value if key else 1, {"sum": 0, "min": HIGHEST, "max": -HIGHEST}[fold.kind]
         name = symbols.stem(self, "share")
-        self._shares = symbols.changing(name, f"each batch's share of a {fold.kind}", symbols.slots * width, start=start)
+        self._shares = symbols.changing(
+            name, f"each batch's share of a {fold.kind}", symbols.slots * width, start=start
+        )
         self._result = symbols.changing(f"{name}_{fold.kind}", "the result over all batches", width)
         if fold.kind != "sum":
             self._ties = symbols.changing(f"{name}_ties", "how many batches have just that", width)
 
     def _at(self, batch: str, code: Formulas) -> str:
-        return f"{self._shares}[{batch} * {self._width} + {code.names[self._key]}]" if self._key else f"{self._shares}[{batch}]"
+        return (
+            f"{self._shares}[{batch} * {self._width} + {code.names[self._key]}]"
+            if self._key
+            else f"{self._shares}[{batch}]"
+        )
 
     def _index(self, code: Formulas) -> str:
         return code.names[self._key] if self._key else "0"
@@ -80,9 +86,14 @@ class OverBatches:
         if self._kind == "sum":
             return f"({self.now(code)} - {old_a} - {old_b} + {new_a} + {new_b})"
         others = out.store("others", self.now(code))
-        with out.block(f"if {self._ties}[{self._index(code)}] <= ({old_a} == {others}) + ({old_b} == {others})"):
+        with out.block(
+            f"if {self._ties}[{self._index(code)}] <= ({old_a} == {others}) + ({old_b} == {others})"
+        ):
             out.line(f"{others} = {NEUTRAL[self._kind]}")
-            with out.block("for at in range(active_count[0])"), out.block("if (active[at] != a) & (active[at] != b)"):
+            with (
+                out.block("for at in range(active_count[0])"),
+                out.block("if (active[at] != a) & (active[at] != b)"),
+            ):
                 out.line(combined(self._kind, others, self._at("active[at]", code)))
         return f"{self._kind}({others}, {self._kind}({new_a}, {new_b}))"
 
@@ -94,7 +105,9 @@ class OverInstances:
         self._var, self._each, self._deep = var, ir.Fold("sum", fold.clauses[1:], fold.body), source.deep
         count, name = source.count.value, symbols.stem(self, "instance")
         self._count = symbols.param(source.count)
-        self._watchers, self._starts = symbols.lists(source.watchers, source.watchers.about, source.watchers.rows)
+        self._watchers, self._starts = symbols.lists(
+            source.watchers, source.watchers.about, source.watchers.rows
+        )
         self._values = symbols.changing(f"{name}_value", "each instance's value", count)
         self._sum = symbols.changing(f"{name}_sum", "the sum of those", 1)
         self._begun = symbols.changing(f"{name}_begun", "whether all have been scored once", 1)

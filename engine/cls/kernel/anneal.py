@@ -5,12 +5,22 @@ import numpy as np
 from pickrule.engine.cls.kernel.chance import allowance, any_below, below, draw
 from pickrule.engine.cls.kernel.compiling import entry_point, inlined
 from pickrule.engine.cls.kernel.compound import chain, dissolve, regroup
-from pickrule.engine.cls.kernel.plan import empty_slot, mark_unsaved, member, peek, relocate, rescore, save_if_best
+from pickrule.engine.cls.kernel.plan import (
+    empty_slot,
+    mark_unsaved,
+    member,
+    peek,
+    relocate,
+    rescore,
+    save_if_best,
+)
 from pickrule.engine.cls.kernel.state import Floats, Plan, Reach, Search
 from pickrule.engine.cls.kernel.trail import begin, change_since, finish, note_values, step
 
 # Kinds of move. "Near" ones aim at the batch of an order that goes well with the one that moves.
-NEAR_SWAP, TWIN_SWAP, ANY_SWAP, NEAR_JOIN, ANY_JOIN, OPEN, LEAVE, REPOLICY, CHAIN, REGROUP, DISSOLVE = range(11)
+NEAR_SWAP, TWIN_SWAP, ANY_SWAP, NEAR_JOIN, ANY_JOIN, OPEN, LEAVE, REPOLICY, CHAIN, REGROUP, DISSOLVE = range(
+    11
+)
 KINDS = DISSOLVE + 1
 
 # The tally has a row for each of these, with an entry for each kind: work done, and moves kept.
@@ -21,7 +31,9 @@ _APPLY_WORK = 3  # what moving an order costs, in moves scored
 
 
 @entry_point
-def anneal(search: Search, temperature: float, work: int, shares: Floats, adaptation: float, tally: Floats) -> int:
+def anneal(
+    search: Search, temperature: float, work: int, shares: Floats, adaptation: float, tally: Floats
+) -> int:
     """Does about `work` moves' worth, and returns how much. `shares` is the running total of each kind's part."""
     plan = search.plan
     counters, done = plan.counters[0], 0

@@ -112,7 +112,9 @@ def dissolve(search: Search, order: int, allowed: float) -> float:
     while plan.size[home]:
         leaving, least, chosen = member(plan, home, any_below(plan, plan.size[home])), np.inf, -1
         for attempt in range(_TARGETS_TRIED):
-            to = plan.waiting if attempt == 0 and plan.leave_out else plan.batch_of[companion(search, leaving)]
+            to = (
+                plan.waiting if attempt == 0 and plan.leave_out else plan.batch_of[companion(search, leaving)]
+            )
             seen = peek_at_relocation(plan, search.rules, leaving, to, least) if to != home else np.inf
             if seen < least:
                 least, chosen = seen, to

@@ -17,19 +17,25 @@ def member(plan: Plan, batch: int, position: int) -> int:
 
 
 @inlined
-def peek(plan: Plan, rules: Rules, x: int, a: int, y: int, b: int, policy_a: int, policy_b: int, allowed: float) -> float:
+def peek(
+    plan: Plan, rules: Rules, x: int, a: int, y: int, b: int, policy_a: int, policy_b: int, allowed: float
+) -> float:
     """The weighted change, or less, if x went from a to b and y from b to a. Either may be "no order"."""
     gain = (y != plan.orders) - (x != plan.orders)
     size_a = plan.size[a] + gain if a != plan.waiting else 0
     size_b = plan.size[b] - gain if b != plan.waiting else 0
     plan.counters[0]["scored"] += 1
-    return call_for_float(rules.peek, (rules.symbols, x, a, y, b, size_a, size_b, policy_a, policy_b, allowed))
+    return call_for_float(
+        rules.peek, (rules.symbols, x, a, y, b, size_a, size_b, policy_a, policy_b, allowed)
+    )
 
 
 @inlined
 def peek_at_relocation(plan: Plan, rules: Rules, order: int, target: int, allowed: float) -> float:
     source = plan.batch_of[order]
-    return peek(plan, rules, order, source, plan.orders, target, plan.policy[source], plan.policy[target], allowed)
+    return peek(
+        plan, rules, order, source, plan.orders, target, plan.policy[source], plan.policy[target], allowed
+    )
 
 
 @inlined

@@ -85,7 +85,9 @@ def fill_batches(search: Search, unplaced: Ints, where: Ints, count: int, batche
                 if where[other] >= count:
                     continue
                 for policy in range(plan.policies):
-                    seen = peek(plan, rules, other, plan.batch_of[other], plan.orders, batch, 0, policy, least)
+                    seen = peek(
+                        plan, rules, other, plan.batch_of[other], plan.orders, batch, 0, policy, least
+                    )
                     if seen < least:
                         chosen, least, best_policy = other, seen, policy
             if chosen >= 0 and not _join(search, chosen, batch, best_policy):

@@ -1,0 +1,1 @@
+"""The `cpsat` engine: a program as a model for the CP-SAT solver of OR-Tools."""

@@ -1,0 +1,102 @@
+"""Two ways to put a plan into variables: orders assigned to slots, or a choice among listed batches."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from pickrule.dsl.evaluate import Decisions
+from pickrule.engine.analysis.program import Program
+from pickrule.engine.cpsat.builder import Builder
+from pickrule.engine.cpsat.linear import Value, minus, plus, within
+from pickrule.engine.scorer import decisions_from
+
+Options = dict[int, Value]  # for each possible value, the condition under which it is the one
+Column = tuple[tuple[int, ...], int]  # orders, and a policy
+
+
+@dataclass(frozen=True, eq=False)
+class Slot:
+    """A batch that the plan may have. While it is not used it has no order, and the first policy."""
+
+    used: Value
+    members: Options
+    policy: Options
+    rank: int
+
+
+EMPTY = Slot(0, {}, {0: 1}, 0)
+
+
+@dataclass
+class Layout:
+    """`listed`: a slot's orders and policy are given, and count only if it is used."""
+
+    slots: list[Slot]
+    listed: bool
+    homes: list[Options] = field(default_factory=list)  # for each order, its slot
+
+    def decisions(self, value_of: Callable[[Value], int]) -> Decisions:
+        def holding(options: Options) -> list[int]:
+            return [option for option, condition in options.items() if value_of(condition)]
+
+        return decisions_from(
+            (holding(slot.members), holding(slot.policy)[0]) for slot in self.slots if value_of(slot.used)
+        )
+
+
+def column_slot(column: Column, used: Value) -> Slot:
+    return Slot(used, dict.fromkeys(column[0], 1), {column[1]: 1}, column[0][0])
+
+
+def assignment(build: Builder, program: Program, count: int, check_time: Callable[[], None]) -> Layout:
+    """Slots are in the order of their first orders, so that each plan has one assignment and no more."""
+    slots: list[Slot] = []
+    begun: Options = {}  # for each order: does the slot before hold this one or an earlier one?
+    for rank in range(count):
+        check_time()
+        members: Options = {n: build.new(0, 1, f"order_{n}_in_{rank}") for n in range(rank, program.orders)}
+        if count == program.orders:  # the slot of an order is for batches that start with it
+            used = members[rank]
+            build.model.add_bool_and([~build.literal(x) for x in members.values()]).only_enforce_if(
+                ~build.literal(used)
+            )
+        else:
+            used, earlier, begun = 0, begun, {}
+            for order, here in members.items():
+                used = begun[order] = build.any([used, here])
+                if rank:
+                    build.model.add_implication(build.literal(here), build.literal(earlier[order - 1]))
+        slots.append(Slot(used, members, _policy(build, program.policies, used, rank), rank))
+    return _covering(build, program, Layout(slots, listed=False))
+
+
+def _policy(build: Builder, policies: int, used: Value, rank: int) -> Options:
+    if policies == 1:
+        return {0: 1}
+    options: Options = {n: build.new(0, 1, f"policy_{n}_for_{rank}") for n in range(policies)}
+    build.model.add_exactly_one(map(build.literal, options.values()))
+    build.require_zero(minus(1, options[0]), [minus(1, used)])
+    return options
+
+
+def partition(build: Builder, program: Program, columns: Sequence[Column]) -> Layout:
+    slots = []
+    for orders, policy in columns:
+        name = f"batch_of_{'_'.join(map(str, orders))}" + f"_policy_{policy}" * (program.policies > 1)
+        slots.append(column_slot((orders, policy), build.new(0, 1, name)))
+    return _covering(build, program, Layout(slots, listed=True))
+
+
+def _covering(build: Builder, program: Program, layout: Layout) -> Layout:
+    layout.homes = [{} for _ in range(program.orders)]
+    for n, slot in enumerate(layout.slots):
+        for order, here in slot.members.items():
+            layout.homes[order][n] = slot.used if layout.listed else here
+    once = build.model.add_at_most_one if program.model.leave_out else build.model.add_exactly_one
+    for home in layout.homes:
+        once(map(build.literal, home.values()))
+    return layout
+
+
+def one_of(options: Options) -> Value:
+    """Whether any of some conditions holds, of which at most one can."""
+    return within(plus(*options.values()), 0, 1)

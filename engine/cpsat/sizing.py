@@ -1,0 +1,130 @@
+"""How large a model would be, and what it can safely leave out, before any of it is built."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pickrule.dsl.tree import children, contains, substitute, walk
+from pickrule.engine.analysis import ir
+from pickrule.engine.analysis.monotone import only_worsens
+from pickrule.engine.analysis.program import Program
+from pickrule.engine.cpsat.builder import Builder
+from pickrule.engine.cpsat.layouts import Column, Layout, column_slot
+from pickrule.engine.cpsat.unroll import Unroller
+
+_MOST_COLUMNS, _MOST_TRIES, _MOST_ORDERS_TO_LIST = 6000, 20_000, 150
+
+
+def _on_constants(check_time: Callable[[], None]) -> Unroller:
+    return Unroller(Builder(), Layout([], listed=True), check_time)
+
+
+def most_batches(program: Program) -> int:
+    """No valid plan has more: one for each order, or as many as the rules on their number allow."""
+    most, constants = program.orders, _on_constants(lambda: None)
+    for term in program.hard:
+        count = ir.Var("batch")
+        formula = substitute(
+            term.formula, {part: count for part in walk(term.formula) if _counts_batches(part)}
+        )
+        if count in ir.free_variables(formula) and not contains(formula, (ir.OfPlan, ir.OfBatch)):
+            while most > 1 and constants.number(formula, {count: most}) != 0:
+                most -= 1
+    return most
+
+
+def _counts_batches(node: Any) -> bool:
+    match node:
+        case ir.Fold("sum", (ir.For(_, ir.Batches()),), ir.Lit(1)):
+            return True
+    return False
+
+
+def list_batches(program: Program, check_time: Callable[[], None]) -> list[Column] | None:
+    """Every batch that a valid plan can have, if they are few and each rule takes batches one by one."""
+    folds = [part for term in program.terms for part in walk(term.formula) if isinstance(part, ir.Fold)]
+    parts = [part for term in program.terms for part in walk(term.formula)]
+    simple = sum(isinstance(part, ir.OfPlan) for part in parts) == sum(
+        ir.per_batch(f) is not None for f in folds
+    )
+    if not simple or program.orders > _MOST_ORDERS_TO_LIST:
+        return None
+    shares = [
+        split
+        for term in program.hard
+        if only_worsens(term, program) and (split := ir.per_batch(term.formula))
+    ]
+    constants, columns, tries = _on_constants(check_time), list[Column](), 0
+    waiting: list[Column] = [
+        ((n,), policy) for n in range(program.orders) for policy in range(program.policies)
+    ]
+    while waiting:
+        orders, policy = column = waiting.pop()
+        slot, tries = column_slot(column, 1), tries + 1
+        if len(columns) > _MOST_COLUMNS or tries > _MOST_TRIES:
+            return None
+        if all(constants.number(share, {batch: slot}) == 0 for batch, share in shares):
+            columns.append(column)
+            waiting += [((*orders, n), policy) for n in range(orders[-1] + 1, program.orders)]
+    return sorted(columns)
+
+
+def estimate(program: Program, slots: int) -> float:
+    """About how many terms an assignment model has."""
+    sizer = _Sizer(program.orders, slots)
+    return program.orders * slots + sum(sizer.of(term.formula) for term in program.terms) + sizer.shared
+
+
+class _Sizer:
+    def __init__(self, orders: int, slots: int) -> None:
+        self._orders, self._slots = orders, slots
+        self.shared = 0.0  # for parts that are built once, wherever they stand
+
+    def of(self, node: Any) -> float:
+        match node:
+            case ir.Fold(_, clauses, body):
+                work, elements = self._loops(clauses)
+                work += elements * (1 + self.of(body))
+                if ir.free_variables(node):
+                    return work
+                self.shared += work
+                return 1
+            case ir.Size() | ir.Total():
+                return self._orders * self._spread(node.batch)
+            case ir.KeyTotal(batch, grid):
+                return (1 + sum(map(len, grid.rows)) / grid.width) * self._spread(batch)
+            case ir.BatchOf() | ir.Planned():
+                return self._slots
+        return sum(map(self.of, children(node)))
+
+    def _spread(self, batch: ir.Int) -> int:
+        return 1 if isinstance(batch, ir.Var) else self._slots
+
+    def _loops(self, clauses: Sequence[ir.Clause]) -> tuple[float, float]:
+        work, elements = 0.0, 1.0
+        for clause in clauses:
+            own, count = (
+                (self.of(clause.condition), 1.0)
+                if isinstance(clause, ir.Where)
+                else self._source(clause.source)
+            )
+            work, elements = work + elements * own, elements * count
+        return work, elements
+
+    def _source(self, source: ir.Source) -> tuple[float, float]:
+        match source:
+            case ir.Upto(count) | ir.Watched(count):
+                return 0, count.value
+            case ir.Listed(lists):
+                return 0, sum(map(len, lists.rows)) / max(len(lists.rows), 1)
+            case ir.Single(value):
+                return self.of(value), 1
+            case ir.Members(batch):
+                return self._orders * (self._spread(batch) - 1), self._orders
+            case ir.Keys(batch, lists, width):
+                return sum(map(len, lists.rows)) * self._spread(batch), width
+            case ir.Distinct(clauses, value, width):
+                work, count = self._loops(clauses)
+                work += count * (1 + self.of(value))
+                width = self._slots if isinstance(value, ir.BatchOf | ir.Var) and not width else width
+                return (work, min(count, width)) if width else (work + count * count / 2, count)
+        return 0, self._slots

@@ -1,0 +1,84 @@
+"""Runs an engine, or picks one, and holds what it returns to the exact scorer."""
+
+import time
+from dataclasses import replace
+from importlib import import_module
+from typing import Protocol, cast
+
+from pickrule.dsl.diagnostics import InputError
+from pickrule.engine.analysis.hopeless import certain_conflict
+from pickrule.engine.analysis.program import Analysis
+from pickrule.engine.outcome import Limits, Outcome
+from pickrule.engine.scorer import Score, score
+
+ENGINES = ("auto", "cls", "cpsat")
+_PROVABLE_ORDERS = 12  # up to here CP-SAT usually proves the optimum within a second or two
+_REFUTABLE_ORDERS = 60
+
+
+class InternalError(Exception):
+    """pickrule itself is at fault."""
+
+
+class Engine(Protocol):
+    def solve(self, analysis: Analysis, limits: Limits) -> Outcome: ...
+
+    def describe(self, analysis: Analysis) -> str: ...
+
+
+def engine_named(name: str, analysis: Analysis) -> Engine:
+    """Engines are imported on demand, because Numba and OR-Tools each take most of a second."""
+    if name == "auto":
+        name = "cpsat" if analysis.model.data.orders.size <= _PROVABLE_ORDERS else "cls"
+    return cast(Engine, import_module(f"pickrule.engine.{name}.engine"))
+
+
+def solve(analysis: Analysis, engine: str, limits: Limits) -> tuple[Outcome, Score | None]:
+    """The outcome, and the exact score of its plan or else of its nearest miss."""
+    if conflict := certain_conflict(analysis.program(graded=True, by_batch=True)):
+        return Outcome(engine, proven=True, conflict=conflict), None
+    outcome = (
+        _auto(analysis, limits)
+        if engine == "auto"
+        else engine_named(engine, analysis).solve(analysis, limits)
+    )
+    plan = outcome.plan or outcome.nearest
+    scored = score(analysis.model, plan) if plan else None
+    if scored and outcome.plan:
+        _verify(outcome, scored)
+    return outcome, scored
+
+
+def _auto(analysis: Analysis, limits: Limits) -> Outcome:
+    """Tiny specs try for a proof first. Larger ones search, and try for a proof only if they find no plan."""
+    orders, tried = analysis.model.data.orders.size, None
+    if orders <= _PROVABLE_ORDERS:
+        tried = _try_cpsat(analysis, replace(limits, deadline=time.monotonic() + limits.seconds_left / 2))
+        if tried and (tried.proven or limits.stop.is_set()):
+            return tried
+    found = engine_named("cls", analysis).solve(analysis, limits)
+    if found.plan is None and orders <= _REFUTABLE_ORDERS and not (tried and tried.plan):
+        tried = _try_cpsat(analysis, limits) if limits.moves or limits.seconds_left > 0.5 else None
+    if tried is None or (tried.plan is None and not tried.proven):
+        return found
+    if found.plan is None or (tried.plan and tried.objective < found.objective):
+        return tried
+    return found if found.proven else replace(found, bound=tried.bound)
+
+
+def _try_cpsat(analysis: Analysis, limits: Limits) -> Outcome | None:
+    try:
+        return engine_named("cpsat", analysis).solve(analysis, limits)
+    except InputError:  # too large for it
+        return None
+
+
+def _verify(outcome: Outcome, scored: Score) -> None:
+    for result in scored.rules:
+        if result.breaches:
+            raise InternalError(f'`{outcome.engine}` gave a plan that breaks rule "{result.rule.name}"')
+        claimed = outcome.costs.get(result.rule, 0)
+        if claimed != result.cost:
+            raise InternalError(
+                f'`{outcome.engine}` scored rule "{result.rule.name}" as {claimed}, not {result.cost}'
+            )

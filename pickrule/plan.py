@@ -1,0 +1,104 @@
+"""A plan as users see it, and as plan.json holds it."""
+
+import json
+from dataclasses import dataclass, field
+from fractions import Fraction
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from pickrule.dsl.exact import Number, plain
+from pickrule.writing import write_atomically
+
+FORMAT = 1
+Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pick:
+    """`line` counts the order's lines from 1, and `slot` the batch's orders."""
+
+    line: int
+    location: str | None
+    order: str
+    sku: str | None
+    quantity: Number
+    slot: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch:
+    id: int
+    orders: tuple[str, ...]
+    policy: str | None
+    duration: Number | None
+    picks: tuple[Pick, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleResult:
+    """`value` is the violation of a hard or soft rule, or else what the rule adds up, before weights."""
+
+    name: str
+    kind: str
+    priority: int
+    value: Number
+    cost: Number
+    broken: tuple[str, ...] | None = None  # for a hard rule that fails: its first few failures, in words
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conflict:
+    rule: str | None
+    about: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """What `solve` and `check` return. Numbers are exact: `int` or `fractions.Fraction`.
+
+    Without a valid plan, `batches` is empty, except that `check` shows the invalid plan that it was given.
+    """
+
+    status: Status
+    engine: str | None = None
+    objective: tuple[Number, ...] | None = None
+    bound: tuple[Number | None, ...] | None = None
+    rules: tuple[RuleResult, ...] = ()
+    batches: tuple[Batch, ...] = ()
+    left_out: tuple[str, ...] = ()
+    conflict: tuple[Conflict, ...] = ()
+    faults: tuple[str, ...] | None = None  # from `check`: orders that are missing, repeated or unknown
+    stats: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def valid(self) -> bool:
+        """Does it meet every hard rule?"""
+        return self.status in ("optimal", "feasible")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"pickrule": FORMAT, **_as_json(self)}
+
+    def to_json(self) -> str:
+        """One line for each rule and batch, which reads well and stays quick for large plans."""
+        entries = []
+        for key, value in self.to_dict().items():
+            if isinstance(value, list) and value and isinstance(value[0], dict):
+                entries.append(f' "{key}": [\n  ' + ",\n  ".join(map(json.dumps, value)) + "\n ]")
+            else:
+                entries.append(f' "{key}": {json.dumps(value)}')
+        return "{\n" + ",\n".join(entries) + "\n}\n"
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes the plan as JSON. A file already there stays whole if this fails."""
+        write_atomically(Path(path), self.to_json())
+
+
+def _as_json(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float | dict):
+        return value
+    if isinstance(value, tuple):
+        return [_as_json(item) for item in value]
+    if isinstance(value, Fraction):
+        return plain(value)
+    return {key: _as_json(item) for key, item in vars(value).items() if item is not None or key == "rule"}

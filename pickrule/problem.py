@@ -1,0 +1,168 @@
+"""The Python API: load a spec, solve it, check a plan."""
+
+import json
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pickrule import checking, present
+from pickrule.dsl.build import build_model, check_table_names
+from pickrule.dsl.diagnostics import Diagnostic, InputError, error, suggest
+from pickrule.dsl.spec.document import Node, Scalar, parse_document
+from pickrule.dsl.spec.reader import read_spec
+from pickrule.dsl.spec.records import Spec, TableSpec
+from pickrule.engine import solving
+from pickrule.engine.analysis.program import Analysis
+from pickrule.engine.outcome import Limits, Progress
+from pickrule.plan import Conflict, Plan, Status
+from pickrule.readers import cell_text, read_sheet
+from pickrule.settings import Settings, settings_of
+
+_STANDARD_TABLES = ("lines", "orders", "items", "locations", "policies")
+
+
+class Problem:
+    """A valid spec with its data. Get one from `load`."""
+
+    def __init__(self, analysis: Analysis, settings: Settings, notes: tuple[Diagnostic, ...]) -> None:
+        self._analysis, self._model, self._settings = analysis, analysis.model, settings
+        self.name = analysis.model.name
+        self.notes = notes  # warnings and notices
+
+    def solve(
+        self,
+        *,
+        engine: str | None = None,
+        time_limit: float | None = None,
+        seed: int | None = None,
+        workers: int | None = None,
+        moves: int | None = None,
+    ) -> Plan:
+        """The best plan found. What is not given comes from the spec's `solve`. Ctrl-C ends the search early."""
+        settings = self._settings.overridden(
+            engine=engine, time_limit=time_limit, seed=seed, workers=workers, moves=moves
+        )
+        return self._solve(
+            settings, time.monotonic(), lambda progress: None, lambda text: print(text, file=sys.stderr)
+        )
+
+    def check(self, plan: Plan | Mapping[str, Any] | str | PathLike[str]) -> Plan:
+        """Scores a plan, given as a `Plan`, as its JSON already parsed, or as the path of plan.json."""
+        return checking.check(self._model, plan)
+
+    def _solve(
+        self,
+        settings: Settings,
+        began: float,
+        report: Callable[[Progress], None],
+        announce: Callable[[str], None],
+    ) -> Plan:
+        limits = Limits(began + settings.time_limit, settings.moves, settings.seed, settings.workers)
+        limits.report, limits.announce = report, announce
+        with _stopping_on_signal(limits.stop):
+            outcome, scored = solving.solve(self._analysis, settings.engine, limits)
+            decisions, keys = outcome.plan, self._model.data.orders.keys
+            ids = range(1, len(keys) + 1)
+            statuses: tuple[Status, Status] = (
+                ("feasible", "optimal") if decisions else ("unknown", "infeasible")
+            )
+            return Plan(
+                status=statuses[outcome.proven],
+                engine=outcome.engine,
+                objective=scored.objective if scored and decisions else None,
+                bound=outcome.bound,
+                rules=present.rules_of(scored, ids) if scored else (),
+                batches=present.batches_of(self._model, decisions, ids) if decisions else (),
+                left_out=present.left_out_of(self._model, decisions) if decisions else (),
+                conflict=tuple(
+                    Conflict(rule=c.rule.name, about=tuple(keys[n] for n in c.orders))
+                    for c in outcome.conflict
+                ),
+                stats={
+                    "seconds": round(time.monotonic() - began, 3),
+                    "search_seconds": round(outcome.search_seconds, 3),
+                    "moves": outcome.moves,
+                    "seed": settings.seed,
+                },
+            )
+
+
+def load(
+    path: str | PathLike[str],
+    params: Mapping[str, Any] | None = None,
+    tables: Mapping[str, Any] | None = None,
+) -> Problem:
+    """Reads and checks a spec. Raises `InputError` if it, or its data, is at fault.
+
+    `params` overrides the spec's params. `tables` replaces tables by name, each with a path,
+    a list of rows or a data frame; the spec's settings for that table still apply.
+    """
+    notes: list[Diagnostic] = []
+    try:
+        spec = read_spec(Path(path), _library(), notes)
+        _override(spec, params or {}, tables or {})
+        check_table_names(spec)
+        settings = settings_of(spec)
+        sheets = {
+            name: read_sheet(table, (tables or {}).get(name), notes) for name, table in spec.tables.items()
+        }
+        analysis = Analysis(build_model(spec, sheets, notes))
+        analysis.program(graded=True, by_batch=True)  # refuses a rule whose numbers do not fit
+    except InputError as fault:
+        # A column that was hidden or ignored is often the cause.
+        raise InputError(*fault.diagnostics, *dict.fromkeys(notes)) from None
+    return Problem(analysis, settings, tuple(dict.fromkeys(notes)))
+
+
+def _library() -> list[Path]:
+    folders = (Path(root, "rules") for root in sys.modules["pickrule"].__path__)
+    return sorted(next(folder for folder in folders if folder.is_dir()).glob("*.yaml"))
+
+
+def _override(spec: Spec, params: Mapping[str, Any], tables: Mapping[str, Any]) -> None:
+    for name, value in params.items():
+        if name not in spec.params:
+            raise error(
+                None,
+                f'the spec has no param "{name}"',
+                suggest(name, spec.params) or "Add it under `params`.",
+            )
+        spec.params[name] = _param(value, f"<param {name}>")
+    for name in tables:
+        if name not in spec.tables and name not in _STANDARD_TABLES:
+            raise error(
+                None, f'the spec has no table "{name}"', suggest(name, {*spec.tables, *_STANDARD_TABLES})
+            )
+        spec.tables.setdefault(name, TableSpec(name))
+
+
+def _param(value: Any, origin: str) -> Node:
+    if isinstance(value, list | tuple | set | frozenset):
+        return parse_document(origin, json.dumps([cell_text(item) for item in value]))
+    text = repr(value) if isinstance(value, float) else cell_text(value)
+    return parse_document(origin, text) if text.startswith("[") else Scalar.given(text, origin)
+
+
+@contextmanager
+def _stopping_on_signal(stop: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C ends the search with its best plan. A second one interrupts as usual."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or usual is None:
+        yield
+        return
+
+    def on_signal(*_: Any) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, on_signal)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)

@@ -1,0 +1,165 @@
+"""What a person sees: progress during a solve, and the summary of a plan."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from pickrule.dsl.diagnostics import listed, printable
+from pickrule.dsl.exact import Number, written
+from pickrule.engine.outcome import Progress
+from pickrule.plan import Batch, Plan
+
+_BATCHES_SHOWN, _ORDERS_SHOWN, _FAULTS_SHOWN = 30, 12, 5
+_VERDICTS = {
+    "optimal": ("bold green", "no plan is better"),
+    "feasible": ("bold green", "every hard rule holds"),
+    "infeasible": ("bold red", "no plan can meet every hard rule"),
+    "unknown": ("bold yellow", "no valid plan was found, though one may exist"),
+    "invalid": ("bold red", "this plan cannot be used"),
+}
+
+
+@contextmanager
+def live_progress(began: float) -> Iterator[tuple[Callable[[Progress], None], Callable[[str], None]]]:
+    """Gives a function that shows progress, on a terminal only, and one that prints a line."""
+    if not sys.stderr.isatty():
+        yield lambda progress: None, lambda text: print(text, file=sys.stderr, flush=True)
+        return
+    console = Console(stderr=True, highlight=False)
+    with console.status("Starting", refresh_per_second=8) as status:
+
+        def report(progress: Progress) -> None:
+            parts = [f"{progress.activity}, {time.monotonic() - began:.1f} s"]
+            parts += [f"best {_costs(progress.objective)}"] if progress.objective else []
+            parts += [f"{progress.moves / 1e6:,.0f} M moves"] if progress.moves else []
+            status.update(Text.assemble(", ".join(parts), ("  Ctrl-C keeps the best so far", "dim")))
+
+        yield report, console.print
+
+
+def print_summary(name: str, plan: Plan, saved: Path | None) -> None:
+    # Users' text is never markup. A file or pipe has no width to wrap at.
+    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200)
+    style, meaning = _VERDICTS[plan.status]
+    console.print(Text.assemble(f"{printable(name)}: ", (plan.status, style), f" ({meaning})"))
+    for line in _figures(plan):
+        console.print(printable(line))
+    if plan.objective is not None:
+        console.print()
+        console.print(_rules(plan))
+    if plan.batches:
+        console.print()
+        console.print(_batches(plan.batches))
+    closing = [*_problems(plan), *_leftovers(plan, saved)]
+    for line in ["", *closing] if closing else []:
+        console.print(printable(line))
+
+
+def _costs(objective: Sequence[Number | None]) -> str:
+    return ", then ".join("unknown" if cost is None else written(cost) for cost in objective)
+
+
+def _count(number: int, noun: str, plural: str = "s") -> str:
+    return f"{number:,} {noun}{plural * (number != 1)}"
+
+
+def _figures(plan: Plan) -> Iterator[str]:
+    if plan.objective is not None:
+        orders = sum(len(batch.orders) for batch in plan.batches)
+        cost = f"Cost {_costs(plan.objective)}. " if plan.objective else ""
+        has_bound = (
+            plan.status == "feasible"
+            and plan.bound
+            and plan.bound[0] is not None
+            and plan.bound != plan.objective
+        )
+        bound = f"Lower bound {_costs(plan.bound or ())}. " if has_bound else ""
+        yield f"{cost}{bound}{_count(orders, 'order')} in {_count(len(plan.batches), 'batch', 'es')}."
+    if plan.engine:
+        moves = f", {plan.stats['moves']:,} moves" if plan.stats["moves"] else ""
+        yield f"Engine {plan.engine}, {plan.stats['seconds']:.1f} s{moves}."
+
+
+def _table(columns: dict[str, bool]) -> Table:
+    """`columns` says of each header whether it is over numbers."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for header, numeric in columns.items():
+        table.add_column(header, justify="right" if numeric else "left", overflow="fold", no_wrap=numeric)
+    return table
+
+
+def _rules(plan: Plan) -> Table:
+    ranked = len(plan.objective or ()) > 1
+    table = _table(
+        {"Rule": False, "Kind": False, **({"Priority": True} if ranked else {}), "Value": True, "Cost": True}
+    )
+    for rule in plan.rules:
+        hard = rule.kind == "hard"
+        cost = (
+            written(rule.cost)
+            if not hard
+            else Text("broken", "bold red")
+            if rule.broken
+            else Text("met", "green")
+        )
+        priority = ["" if hard else str(rule.priority)] if ranked else []
+        table.add_row(
+            printable(rule.name),
+            rule.kind,
+            *priority,
+            "" if hard and not rule.value else written(rule.value),
+            cost,
+        )
+    return table
+
+
+def _batches(batches: Sequence[Batch]) -> Table:
+    has_policy, has_duration = batches[0].policy is not None, batches[0].duration is not None
+    optional = ({"Policy": False} if has_policy else {}) | ({"Seconds": True} if has_duration else {})
+    table = _table({"Batch": True, **optional, "Lines": True, "Orders": True, "": False})
+    for batch in batches[:_BATCHES_SHOWN]:
+        cells = [printable(batch.policy or "")] * has_policy + [written(batch.duration or 0)] * has_duration
+        orders = printable(listed(batch.orders, _ORDERS_SHOWN))
+        table.add_row(str(batch.id), *cells, str(len(batch.picks)), str(len(batch.orders)), orders)
+    return table
+
+
+def _problems(plan: Plan) -> Iterator[str]:
+    if plan.conflict:
+        yield "These rules cannot all hold:" if len(plan.conflict) > 1 else "This rule cannot hold:"
+    for conflict in plan.conflict:
+        yield f"  {conflict.rule}" + (
+            f", in any batch with: {listed(conflict.about)}" if conflict.about else ""
+        )
+    if plan.conflict:
+        yield "Raise a limit, make a rule soft, or let orders wait with `decide: {leave_out: true}`."
+    for rule in plan.rules:
+        if rule.broken:
+            yield f'{"The nearest plan" if plan.status == "unknown" else "It"} breaks "{rule.name}":'
+            yield from _first_few(rule.broken)
+    if plan.faults:
+        yield "It does not hold each order once:"
+        yield from _first_few(plan.faults)
+    if plan.status == "unknown":
+        yield "Give it a longer --time-limit, try the other --engine, or loosen a hard rule."
+
+
+def _first_few(faults: Sequence[str]) -> list[str]:
+    return [f"  {fault}" for fault in faults[:_FAULTS_SHOWN]] + ["  and more"] * (len(faults) > _FAULTS_SHOWN)
+
+
+def _leftovers(plan: Plan, saved: Path | None) -> Iterator[str]:
+    if plan.left_out:
+        yield f"Left out, {_count(len(plan.left_out), 'order')}: {listed(plan.left_out)}"
+    if len(plan.batches) > _BATCHES_SHOWN:
+        hint = "" if saved else " --out DIR or --json gives them all."
+        yield f"The first {_BATCHES_SHOWN} of {len(plan.batches):,} batches are shown.{hint}"
+    if saved:
+        yield f"Saved as {saved}"
