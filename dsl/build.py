@@ -8,7 +8,7 @@ from pickrule.dsl.data.sheet import Sheet, first_utc_offset, to_table
 from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error
 from pickrule.dsl.evaluate import DataFault, Evaluator
-from pickrule.dsl.guards import emptied_by_skips
+from pickrule.dsl.guards import emptied_by_skips, not_skipped
 from pickrule.dsl.membership import with_known_batches
 from pickrule.dsl.model import Model, Rule
 from pickrule.dsl.reach import check_data
@@ -106,6 +106,8 @@ def _rule(
     # The condition of a top-level `implies` is a filter, and as one it can be indexed.
     while parts.kind in ("hard", "soft") and isinstance(body, e.Logic) and body.op == "implies":
         clauses, body = clauses + e.filters(body.left), body.right
+    if leave_out and clauses and not_skipped(clauses[0]) != e.TRUE:
+        clauses = (e.Where(e.TRUE), *clauses)  # a skip in the first loop has nowhere further out to go
     whole = with_known_batches(e.total(clauses, e.number("*", body, weight or e.ONE)), data.links["order"])
     for aggregate in emptied_by_skips(whole) if leave_out else ():
         raise needs_default(aggregate.kind, aggregate.place)

@@ -141,8 +141,8 @@ def emptied_by_skips(node: e.Node, known: Known = frozenset()) -> Iterator[e.Agg
                 parts[n] = part, known
                 known |= _planned_if(not_skipped(part, known))
                 known |= _planned_if(part.condition if isinstance(part, e.Where) else None)
-    for part, facts in parts:
-        yield from emptied_by_skips(part, facts)
+    for child, facts in parts:
+        yield from emptied_by_skips(child, facts)
 
 
 def _may_skip(clauses: tuple[e.Clause, ...], body: e.Expr, known: Known) -> bool:

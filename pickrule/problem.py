@@ -44,7 +44,7 @@ class Problem:
         workers: int | None = None,
         moves: int | None = None,
     ) -> Plan:
-        """The best plan found. What is not given comes from the spec's `solve`. Ctrl-C ends the search early."""
+        """The best plan found. The spec's `solve` supplies what is not given. Ctrl-C ends the search."""
         settings = self._settings.overridden(
             engine=engine, time_limit=time_limit, seed=seed, workers=workers, moves=moves
         )

@@ -130,7 +130,9 @@ def _from_python(given: Any, origin: str) -> Sheet:
         given = given.to_dicts()
     elif hasattr(given, "to_dict"):  # pandas, where a named index is a column
         given = (given.reset_index() if any(given.index.names) else given).to_dict("records")
-    records = list(given) if isinstance(given, Iterable) and not isinstance(given, Mapping) else [None]
+    records: list[Any] = (
+        list(given) if isinstance(given, Iterable) and not isinstance(given, Mapping) else [None]
+    )
     if not all(isinstance(record, Mapping) for record in records):
         remedy = 'Give a list of rows, each with its column names: [{"order": "A1", "sku": "S9"}].'
         raise error(Place(origin), "this is not a table", remedy)

@@ -30,7 +30,9 @@ class Settings:
     def overridden(self, **given: Any) -> "Settings":
         """A budget of either kind takes the place of the other."""
         values = {name: _checked(name, value, None) for name, value in given.items() if value is not None}
-        return replace(self, **({"moves": None} if "time_limit" in values else {}) | values)
+        if "time_limit" in values:
+            values.setdefault("moves", None)
+        return replace(self, **values)
 
 
 def settings_of(spec: Spec) -> Settings:

@@ -117,7 +117,7 @@ class Column:
             "error",
             f'row {place.line}, column "{self.header}" is empty, and a rule reads it',
             place,
-            f"Fill it in, give the table `defaults: {{{self.name}: ...}}`, or guard the rule with `is not missing`.",
+            f"Fill it in, give the table `defaults: {{{self.name}: ...}}`, or test `is not missing` first.",
         )
 
     @property

@@ -119,7 +119,7 @@ def _header_row(sheet: Sheet, spec: TableSpec, key: str | None) -> int:
         raise error(spec.place, f'table "{spec.name}" is empty', "It needs a header and at least one row.")
     wanted = field_name(spec.columns[key].text) if key in spec.columns and key else key
     wide = [n for n, count in enumerate(filled) if count >= min(2, max(filled))]
-    named = [n for n in wide if wanted in map(field_name, sheet.rows[n])]
+    named = [n for n in wide if any(field_name(cell) == wanted for cell in sheet.rows[n])]
     return (
         max(named, key=filled.__getitem__) if named else next(n for n in wide if 2 * filled[n] > max(filled))
     )
@@ -196,6 +196,6 @@ def _ends_in_totals(cells: dict[str, list[str]], key: str) -> bool:
 def _is_sum(column: list[str]) -> bool:
     for mark in numbers.marks_that_fit(filter(None, column)):
         *values, total = (numbers.parse_number(cell, mark) or 0 for cell in column)
-        if abs(sum(values) - total) * 200 <= 1:  # a total may be shown to two decimals
+        if -1 <= (sum(values) - total) * 200 <= 1:  # a total may be shown to two decimals
             return True
     return False

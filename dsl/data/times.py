@@ -12,7 +12,8 @@ _EPOCH = date(1970, 1, 1)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))? ?([ap]m)?", re.IGNORECASE | re.ASCII)
 _DATE = re.compile(
-    r"(\d{4}|\d\d?)([-/. ])(\d\d?|[a-z]{3})\2(\d{4}|\d\d?)(?:(?:T|,? +)(.+?))? ?(Z|UTC|(?<=[\d ])[-+]\d\d:?\d\d)?",
+    r"(\d{4}|\d\d?)([-/. ])(\d\d?|[a-z]{3})\2(\d{4}|\d\d?)"
+    r"(?:(?:T|,? +)(.+?))? ?(Z|UTC|(?<=[\d ])[-+]\d\d:?\d\d)?",
     re.IGNORECASE | re.ASCII,
 )
 

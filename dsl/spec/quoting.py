@@ -14,7 +14,11 @@ def balanced(text: str) -> bool:
 def requoted(line: str) -> str | None:
     """The line as it should be written, or None if quotes would not help."""
     code = line[: _comment_start(line)].rstrip()
-    fixed = _entry(code, in_braces=False)
+    start = len(code) - len(code.lstrip(" -"))
+    if code.startswith("{", start):
+        fixed = code[:start] + _value(code[start:], in_braces=False)
+    else:
+        fixed = _entry(code, in_braces=False)
     return fixed if fixed != code else None
 
 

@@ -115,7 +115,7 @@ def _check_name(name: str, place: Place) -> None:
 
 def _read_settings(spec: Spec, root: Mapping, path: Path) -> None:
     decide = as_mapping(root.values.get("decide"), "decide", ("leave_out", "split"))
-    unsupported = [(key, root.keys[key]) for key in ("layout", "schedule") if key in root.keys]
+    unsupported = [(key, place) for key, place in root.keys.items() if key in ("layout", "schedule")]
     if as_flag(decide.values.get("split"), "split"):
         unsupported.append(("split", decide.keys["split"]))
     for key, place in unsupported:

@@ -40,7 +40,7 @@ def _by_order(node: e.Aggregate, data: Dataset, leave_out: bool) -> e.Expr | Non
             return None
     batch, planned = e.batch_variable(), e.Planned(CONDITION, own)
     each = replace(node, clauses=tuple(rest))
-    inside = simplified(substitute(each, {e.BatchOf(BATCH, own): batch, planned: e.TRUE}))
+    inside: e.Aggregate = simplified(substitute(each, {e.BatchOf(BATCH, own): batch, planned: e.TRUE}))
     if contains(inside, _ACROSS):
         return None
     loops = e.For(batch, e.Batches()), e.For(order, e.Members(batch))

@@ -33,6 +33,7 @@ class Lowering(Scalars):
         super().__init__()
         self._orders = orders
         self._shared: dict[Any, Any] = {}
+        self._grids: dict[Any, tuple[ir.Numbers, ir.Grid, Coded, Sequence[Any]]] = {}
 
     def aggregate(self, expr: e.Aggregate, env: Env) -> Coded:
         if expr.kind == "any" or expr.kind == "all" or expr.kind == "mean":
@@ -94,9 +95,9 @@ class Lowering(Scalars):
         if self._orders * len(domain) > MOST_CELLS:
             return None
         name = "grid", canonical(amount), range(len(domain)) if isinstance(domain, range) else id(domain)
-        if name not in self._shared:
-            self._shared[name] = (*self._grid(amount, order, key, domain), domain)
-        bases, grid, coded, _ = self._shared[name]
+        if name not in self._grids:
+            self._grids[name] = (*self._grid(amount, order, key, domain), domain)
+        bases, grid, coded = self._grids[name][:3]
         keyed = ir.KeyTotal(batch, grid, position)
         return replace(coded, formula=op("+", ir.Total(batch, bases), keyed))
 

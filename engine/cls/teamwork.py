@@ -25,7 +25,7 @@ def team_size(crew: Crew) -> int:
 
 
 def run_together(crew: Crew, stage: Stage, until: float) -> None:
-    """Threads beyond a whole number of teams take the same shares as others, and the better result is used."""
+    """With more threads than shares, several take the same share and the best result is used."""
     leader, orders, shares = crew.walkers[0], crew.program.orders, team_size(crew)
     chance = np.random.default_rng(crew.limits.seed)
     annealers = [Annealer(crew, walker) for walker in crew.walkers]

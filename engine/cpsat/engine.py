@@ -108,7 +108,7 @@ def _optimize(built: Built, limits: Limits) -> Outcome:
 
 
 def _minimize(built: Built, objective: Value) -> None:
-    built.build.model.clear_objective()
+    built.build.model.clear_objective()  # type: ignore[no-untyped-call]
     if isinstance(objective, Linear):
         try:
             built.build.model.minimize(built.build.expression(replace(objective, offset=0)))
@@ -118,7 +118,7 @@ def _minimize(built: Built, objective: Value) -> None:
 
 def _safe_bound(result: _Result, objective: Value) -> int:
     """The solver's bound is a float, and means nothing if it found no plan."""
-    if isinstance(objective, int) or result.values is None or not math.isfinite(result.bound):
+    if isinstance(objective, int) or not math.isfinite(result.bound):
         return bounds(objective)[0]
     return math.ceil(result.bound - 1e-6 - abs(result.bound) * 1e-14) + objective.offset
 
@@ -126,7 +126,7 @@ def _safe_bound(result: _Result, objective: Value) -> int:
 def _hold(built: Built, objective: Value, best: _Result) -> None:
     """Later priorities may not worsen this one, and start from the plan so far."""
     built.build.require_between(objective, None, best.value(objective))
-    built.build.model.clear_hints()
+    built.build.model.clear_hints()  # type: ignore[no-untyped-call]
     for variable, value in zip(built.build.variables, best.values or (), strict=False):
         built.build.model.add_hint(variable, value)
 
@@ -175,7 +175,8 @@ def _run(built: Built, limits: Limits, share: float, has_plan: bool = False) -> 
     if status == cp_model.MODEL_INVALID:
         problem = built.build.model.validate()
         raise too_large_numbers() if "overflow" in problem or "domain" in problem else AssertionError(problem)
-    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return _Result(
-        status, list(solver.response_proto.solution) if found else None, solver.best_objective_bound
-    )
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return _Result(status, None, -math.inf)
+    solution = list(solver.response_proto.solution)  # it has the solver's own constants among our variables
+    values = [solution[variable.index] for variable in built.build.variables]
+    return _Result(status, values, solver.best_objective_bound)

@@ -123,8 +123,8 @@ class _Sizer:
             case ir.Keys(batch, lists, width):
                 return sum(map(len, lists.rows)) * self._spread(batch), width
             case ir.Distinct(clauses, value, width):
-                work, count = self._loops(clauses)
-                work += count * (1 + self.of(value))
+                work, found = self._loops(clauses)
+                work += found * (1 + self.of(value))
                 width = self._slots if isinstance(value, ir.BatchOf | ir.Var) and not width else width
-                return (work, min(count, width)) if width else (work + count * count / 2, count)
+                return (work, min(found, width)) if width else (work + found * found / 2, found)
         return 0, self._slots

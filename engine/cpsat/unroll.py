@@ -12,7 +12,7 @@ from pickrule.engine.cpsat.linear import Linear, Value, bounds, minus, plus, wei
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A batch, row or position that the plan decides. One option holds, or none for a left-out order's batch."""
+    """A batch, row or position that the plan decides. One option holds; none, for a left-out order."""
 
     options: Options
 
@@ -230,7 +230,7 @@ class Unroller:
         return build.choose(build.any(present for present, _ in elements), weighted([(sign, best)]), empty)
 
     def _idle_is_free(self, node: ir.Fold, scope: Scope) -> bool:
-        """Does an unused slot add 0 to this sum anyway? Then it needs no condition, and the relaxation is tighter."""
+        """Does an unused slot add 0 anyway? Then it needs no condition, and the relaxation is tighter."""
         split = ir.per_batch(node) if self._shape(node)[2] and not self._layout.listed else None
         return split is not None and self.number(split[1], scope | {split[0]: EMPTY}) == 0
 

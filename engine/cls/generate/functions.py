@@ -67,7 +67,7 @@ class _Generator:
         self._foreseen = [self._find_totals(term.formula, {}) for term in program.terms]
 
     def _find_totals(self, node: Tree, counted: dict[ir.Var, ir.Param]) -> bool:
-        """Sets up storage for the folds that can have it. True if the plan is read only through batch shares."""
+        """Sets up storage for the folds that can have it. True if only batch shares read the plan."""
         if isinstance(node, ir.Fold):
             keys = [
                 (var, counted.get(var))
@@ -108,16 +108,15 @@ class _Generator:
     def _peek(self) -> str:
         out = Writer(
             "peek(x, a, y, b, size_a, size_b, policy_a, policy_b, allowed: float) -> float",
-            "The weighted change if order x went from batch a to b, and y from b to a. It changes nothing.\n\n"
-            "    Where it does not work a rule out, it assumes the best, so the result is never too high.\n    ",
+            "The weighted change if order x went from batch a to b, and y from b to a.\n\n"
+            "    It changes nothing. Of a rule that it does not work out, it assumes the best.\n    ",
         )
         code, terms = self._code(out, moving=True), self._program.terms
         if any(contains(term.formula, (ir.Members, ir.Rank)) for term in terms):
             for side in SIDES:
                 batch, last = side.batch, f"members[first[{side.batch}] + size_{side.batch}]"
-                out.line(
-                    f"spot_{batch} = position[{side.leaving}] if {side.leaving} != NO_ORDER else size[{batch}]"
-                )
+                goes = side.leaving
+                out.line(f"spot_{batch} = position[{goes}] if {goes} != NO_ORDER else size[{batch}]")
                 out.line(f"stand_in_{batch} = {side.entering} if {side.entering} != NO_ORDER else {last}")
         out.line("change = 0.0")
         # Costly rules that are usually met come last: most moves have lost by then.
@@ -144,17 +143,20 @@ class _Generator:
             f"weight[{n}] * (value[{n}] - {floor})" for n, floor in zip(rules, floors, strict=True)
         )
 
+    def _stored(self) -> list[OverBatches | OverInstances]:
+        return [*self._batchwise.values(), *self._watched.values()]
+
     def _settle(self) -> str:
         out = Writer("settle(batch)", "Recomputes what is stored for a batch whose orders or policy changed.")
         out.line("in_use = (size[batch] > 0) & (batch != WAITING)")
-        for stored in (*self._batchwise.values(), *self._watched.values()):
+        for stored in self._stored():
             stored.settle(self._code(out))
         return out.text()
 
     def _total(self) -> str:
         out = Writer("total()", "Brings each rule's value up to date, once the changed batches are settled.")
         code = self._code(out)
-        for stored in (*self._batchwise.values(), *self._watched.values()):
+        for stored in self._stored():
             stored.total(code)
         for n, term in enumerate(self._program.terms):
             out.line(f"value[{n}] = {bare(self._guarded(code, term))}")

@@ -69,12 +69,8 @@ class _Function:
             self._assign(ast.Name(arg.arg), value)
         self._statements(function.body)
         result = FLOAT if function.returns else INT
-        signature = ", ".join(
-            [
-                "ptr noalias readonly dereferenceable(%d) %%symbols" % (8 * len(self._symbols)),
-                *map(str, arguments),
-            ]
-        )
+        table = f"ptr noalias readonly dereferenceable({8 * len(self._symbols)}) %symbols"
+        signature = ", ".join([table, *map(str, arguments)])
         slots = [f"%{name} = alloca {kind}" for name, kind in self._locals.items()]
         ending = f"ret {result} {'0.0' if function.returns else 0}"
         return "\n".join(
@@ -144,9 +140,8 @@ class _Function:
             self._lines.append(f"store {value}, ptr %{target.id}")
             return
         kind, address = self._element(target)
-        self._lines.append(
-            f"store {value if kind == value.type else self._emit(kind, f'trunc {value} to {kind}')}, {address}"
-        )
+        stored = value if kind == value.type else self._emit(kind, f"trunc {value} to {kind}")
+        self._lines.append(f"store {stored}, {address}")
 
     def _symbol(self, name: str, kind: str) -> Value:
         slot = self._emit("ptr", f"getelementptr inbounds i64, ptr %symbols, i64 {self._symbols[name][0]}")

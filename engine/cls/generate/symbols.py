@@ -33,7 +33,7 @@ KERNEL: dict[str, tuple[Kind, str]] = {
 
 @dataclass(frozen=True)
 class Symbol:
-    """`content` is a number or a fixed array. An array that changes has `fresh`, to make one for each thread."""
+    """`content` is a number or a fixed array. `fresh` makes each thread its own of an array that changes."""
 
     kind: Kind
     about: str

@@ -1,7 +1,5 @@
 """The inner loop: draw a move, score it, and keep it if the temperature allows."""
 
-import numpy as np
-
 from pickrule.engine.cls.kernel.chance import allowance, any_below, below, draw
 from pickrule.engine.cls.kernel.compiling import entry_point, inlined
 from pickrule.engine.cls.kernel.compound import chain, dissolve, regroup
@@ -34,7 +32,7 @@ _APPLY_WORK = 3  # what moving an order costs, in moves scored
 def anneal(
     search: Search, temperature: float, work: int, shares: Floats, adaptation: float, tally: Floats
 ) -> int:
-    """Does about `work` moves' worth, and returns how much. `shares` is the running total of each kind's part."""
+    """Does about `work` moves' worth, and returns how much. `shares` are the kinds' parts, added up."""
     plan = search.plan
     counters, done = plan.counters[0], 0
     while done < work:
@@ -65,7 +63,7 @@ def _propose(plan: Plan, reach: Reach, kind: int) -> tuple[int, int, int, int]:
     first, second = draw(plan)
     third, spare = draw(plan)
     movable = plan.counters[0]["movable"]
-    x = np.int64(reach.movable[below(first, movable)])
+    x = reach.movable[below(first, movable)]
     if kind == OPEN:
         return x, plan.orders, empty_slot(plan), spare
     if kind == LEAVE:
@@ -128,7 +126,7 @@ def _compound_moves(search: Search, kind: int, temperature: float, tally: Floats
     plan = search.plan
     for _ in range(2):
         first, spare = draw(plan)
-        order = np.int64(search.reach.movable[below(first, plan.counters[0]["movable"])])
+        order = search.reach.movable[below(first, plan.counters[0]["movable"])]
         allowed = allowance(spare, temperature)
         if kind == CHAIN:
             change = chain(search, order, allowed)
@@ -153,7 +151,7 @@ def _adapt(search: Search, rate: float) -> None:
             else:
                 valid = False
                 penalties.now[channel] = min(penalties.now[channel] * (1 + 3 * rate), penalties.most[channel])
-    for rule in range(rules.count):
+    for rule in range(rules.terms):
         rules.weight[rule] = penalties.now[rules.channel[rule]] * rules.factor[rule]
     search.plan.counters[0]["valid_blocks"] += valid
 
@@ -174,7 +172,7 @@ def sample(search: Search, count: int, shares: Floats, changes: Floats) -> None:
             step(search, x, b)
             if y != plan.orders:
                 step(search, y, a)
-        for rule in range(rules.count):
+        for rule in range(rules.terms):
             change = (rules.value[rule] - search.trail.before[rule]) * rules.factor[rule]
             changes[row * rules.channels + rules.channel[rule]] += change
         plan.policy[b] = former

@@ -108,7 +108,7 @@ def save_if_best(plan: Plan, rules: Rules, best: Best) -> None:
     """Brings the channels' costs up to date. Less violation is better; then lower costs, by priority."""
     for channel in range(rules.channels):
         rules.cost[channel] = 0
-    for rule in range(rules.count):
+    for rule in range(rules.terms):
         rules.cost[rules.channel[rule]] += rules.value[rule] * rules.factor[rule]
     difference = 0.0
     for channel in range(rules.channels):

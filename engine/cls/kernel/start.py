@@ -66,7 +66,7 @@ def fill_batches(search: Search, unplaced: Ints, where: Ints, count: int, batche
     for _ in range(batches):
         if count == 0:
             break
-        seed = chosen = np.int64(unplaced[count - 1])
+        seed = chosen = unplaced[count - 1]
         batch = plan.batch_of[seed]
         while chosen >= 0:
             count -= 1

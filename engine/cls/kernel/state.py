@@ -1,4 +1,4 @@
-"""The arrays that one thread of the search works on. The kernel sees them as bare pointers, with no length."""
+"""The arrays that one thread of the search works on. The kernel sees them as bare pointers."""
 
 from typing import Any, NamedTuple
 
@@ -59,7 +59,7 @@ class Rules(NamedTuple):
     settle: int
     total: int
     exact: bool
-    count: int
+    terms: int
     hard: int
     channels: int
     value: Longs

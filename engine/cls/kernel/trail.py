@@ -7,14 +7,14 @@ from pickrule.engine.cls.kernel.state import Rules, Search, Trail
 
 @inlined
 def note_values(rules: Rules, trail: Trail) -> None:
-    for rule in range(rules.count):
+    for rule in range(rules.terms):
         trail.before[rule] = rules.value[rule]
 
 
 @inlined
 def change_since(rules: Rules, trail: Trail) -> float:
     change = 0.0
-    for rule in range(rules.count):
+    for rule in range(rules.terms):
         change += rules.weight[rule] * (rules.value[rule] - trail.before[rule])
     return change
 

@@ -1,0 +1,31 @@
+# `make demo` and `make test` set up .venv first. PYTHON is 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/runs
+	$(BIN)/pickrule solve specs/morning-wave/spec.yaml --out out
+
+test: lint
+	$(BIN)/pytest -q
+
+# mypy cannot follow setuptools' package-dir, so it checks a copy in the installed layout.
+lint: .venv/tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed && cp -Rp pickrule build/typed/ && cp -Rp dsl engine build/typed/pickrule/
+	cp -p benchmarks/*.py specs/generate.py build/typed/
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache .
+
+bench: .venv/runs
+	$(BIN)/python benchmarks/run.py
+
+.venv/runs: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q --disable-pip-version-check -e .
+	touch $@
+
+.venv/tests: .venv/runs
+	$(BIN)/pip install -q --disable-pip-version-check -e '.[dev]'
+	touch $@

@@ -1,0 +1,59 @@
+"""Rules and data are both generated. The exact scorer and exhaustive search say what is right."""
+
+import random
+
+from hypothesis import assume, given, settings
+
+from pickrule.engine.analysis.monotone import only_worsens
+from pickrule.engine.scorer import decisions_from, score
+from support import properties
+from support.generated import load_fairly, specs
+
+
+def loaded(document):
+    problem = load_fairly(document)
+    assume(problem)
+    return problem
+
+
+@settings(max_examples=120)
+@given(specs())
+def test_each_cls_delta_equals_a_full_score(document):
+    properties.deltas_match_full_scores(loaded(document), random.Random(1))
+
+
+@settings(max_examples=15)
+@given(specs(orders=14, rules=1))
+def test_cls_keeps_its_books_in_larger_plans(document):
+    properties.deltas_match_full_scores(loaded(document), random.Random(1), moves=8)
+
+
+@settings(max_examples=120)
+@given(specs())
+def test_cls_finds_what_exhaustive_search_finds(document):
+    properties.cls_finds_the_optimum(loaded(document))
+
+
+@settings(max_examples=150)
+@given(specs())
+def test_cpsat_proves_what_exhaustive_search_finds(document):
+    properties.cpsat_proves_the_optimum(loaded(document), listing=True)
+
+
+@settings(max_examples=150)
+@given(specs())
+def test_so_does_its_assignment_model(document):
+    properties.cpsat_proves_the_optimum(loaded(document), listing=False)
+
+
+@settings(max_examples=200)
+@given(specs(orders=4))
+def test_a_rule_said_to_only_worsen_is_never_mended_by_another_order(document):
+    problem = loaded(document)
+    for graded in (True, False):
+        program = problem._analysis.program(graded, by_batch=True)
+        for n, term in enumerate(program.terms):
+            if only_worsens(term, program):
+                grown = [score(program.model, decisions_from([(range(size), 0)])) for size in range(1, 5)]
+                broken = [bool(result.rules[n].breaches) for result in grown]
+                assert broken == sorted(broken)

@@ -1,0 +1,104 @@
+"""What must hold of every spec. Each function takes a loaded problem and asserts."""
+
+import ctypes
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from unittest import mock
+
+import numpy as np
+import pytest
+
+from pickrule.engine.cls.engine import assemble
+from pickrule.engine.cls.kernel.plan import peek
+from pickrule.engine.cls.opening import open_search
+from pickrule.engine.cls.runs import Annealer
+from pickrule.engine.cpsat import sizing
+from pickrule.engine.outcome import Limits
+from pickrule.engine.scorer import score
+from support.exhaustive import optimum
+
+
+def exact_values(program, walker):
+    """Each rule's value for the walker's plan, by the exact scorer, on the engine's scales."""
+    results = score(program.model, walker.current().decisions()).rules
+    amounts = [result.value if result.rule.kind == "hard" else result.cost for result in results]
+    return [Fraction(amount) * term.scale for amount, term in zip(amounts, program.terms, strict=True)]
+
+
+def native_peek(walker, *move):
+    """Calls the generated `peek` as the kernel does."""
+
+    def call(address, arguments):
+        shape = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 9, ctypes.c_double)
+        return shape(address)(*map(int, arguments[:-1]), arguments[-1])
+
+    with mock.patch("pickrule.engine.cls.kernel.plan.call_for_float", call):
+        return peek.py_func(walker.search.plan, walker.search.rules, *move)
+
+
+def deltas_match_full_scores(problem, chance, moves=25):
+    """Every foreseen change, and every value kept up to date, equals a score from scratch."""
+    program = problem._analysis.program(graded=True, by_batch=True)
+    with ThreadPoolExecutor(1) as threads:
+        crew = assemble(program, Limits(0, moves=1000), threads)
+        open_search(crew)
+    walker = crew.walkers[0]
+    plan, rules = walker.search.plan, walker.search.rules
+    for _ in range(moves):
+        before = exact_values(program, walker)
+        assert rules.value.tolist() == before
+        assert all(
+            term.floor <= value <= term.ceiling for term, value in zip(program.terms, before, strict=True)
+        )
+        x, a, y, b, policy_a, policy_b = move = random_move(plan, chance)
+        foreseen = []
+        for rule in range(rules.terms):
+            rules.weight[:] = np.arange(rules.terms) == rule
+            foreseen.append(native_peek(walker, *move, np.inf))
+        rules.weight[:] = 1
+        hasty = native_peek(walker, *move, -np.inf)
+        after = walker.current()
+        after.policy[[a, b]] = policy_a, policy_b
+        for order, target in ((x, b), (y, a)):
+            after.batch_of[order : order + 1] = target
+        crew.adopt(walker, after)
+        changes = [float(new - old) for new, old in zip(exact_values(program, walker), before, strict=True)]
+        assert hasty <= sum(changes) + 1e-9 * sum(map(abs, changes))
+        if rules.exact:
+            assert foreseen == pytest.approx(changes, rel=1e-12, abs=0)
+        else:
+            assert all(seen <= change for seen, change in zip(foreseen, changes, strict=True))
+    # The kernel's own moves, compound and undone ones among them, must keep the books as well.
+    walker.set_penalties(*[np.ones(rules.channels)] * 3)
+    annealer = Annealer(crew, walker)
+    for temperature in (1e9, 1.0, 1e3):
+        annealer.advance(temperature, 4000, 0.0)
+        assert rules.value.tolist() == exact_values(program, walker)
+
+
+def random_move(plan, chance):
+    x = chance.randrange(plan.orders)
+    a = int(plan.batch_of[x])
+    slots = [*plan.active[: plan.active_count[0] + 1], *[plan.waiting] * plan.leave_out]
+    b = int(chance.choice([slot for slot in slots if slot != a]))
+    y = int(chance.choice([plan.orders, *np.flatnonzero(plan.batch_of == b)]))
+    x = plan.orders if chance.random() < 0.15 else x
+    return x, a, y, b, chance.randrange(plan.policies), chance.randrange(plan.policies)
+
+
+def cls_finds_the_optimum(problem):
+    best, plan = optimum(problem._model), problem.solve(engine="cls", moves=300_000, workers=1)
+    assert plan.objective == best
+    assert plan.status in (("feasible", "optimal") if best is not None else ("unknown", "infeasible"))
+
+
+def cpsat_proves_the_optimum(problem, listing):
+    """With `listing` off, it must use the assignment model even where it could list the batches."""
+    best = optimum(problem._model)
+    with mock.patch.object(sizing, "list_batches", sizing.list_batches if listing else lambda *_: None):
+        plan = problem.solve(engine="cpsat", time_limit=60, workers=1)
+    assert (plan.status, plan.objective, plan.bound) == (
+        "infeasible" if best is None else "optimal",
+        best,
+        best,
+    )
