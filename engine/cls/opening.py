@@ -1,17 +1,20 @@
 """The start of a search: neighbour lists, then a first plan, with every order alone at first."""
 
 import time
+from itertools import chain
 
 import numpy as np
 
+from pickrule.engine.analysis.kinship import kinships
+from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.crew import Crew
-from pickrule.engine.cls.kernel.state import Floats, Ints
+from pickrule.engine.cls.kernel.state import Floats, Ints, Kin, Longs
 from pickrule.engine.cls.stage import ranked_weights, sample_changes
 from pickrule.engine.cls.walker import Walker
 
 NEIGHBOURS = 14
-_ALL_PAIRS_UP_TO = 4000
-_PASSES, _MOST_TRIES = 4, 300
+_ALL_PAIRS_UP_TO = 400
+_TRIES, _MOST_PASSES = 64, 16
 _PEEKS_AT_ONCE = 5000
 _GRACE = 0.5  # seconds past the limit for a first plan, which is worth more than punctuality
 
@@ -27,7 +30,17 @@ def open_search(crew: Crew) -> None:
         walker.set_penalties(weights, weights, weights)
     _find_neighbours(crew)
     crew.each(lambda n, walker: kernel.set_reach(walker.search, crew.near, everyone))
-    crew.each(lambda n, walker: _fill_batches(crew, walker))
+    # One way joins orders only where each step pays. The other fills batches as far as hard rules let it,
+    # for when only full batches pay.
+    hard = weights[: first.search.rules.hard]
+    tolerances = [0.0, hard.min() / 2] if len(hard) and crew.program.levels else [0.0]
+
+    def build(n: int, walker: Walker) -> None:
+        for tolerance in tolerances[n % len(tolerances) :: len(crew.walkers)]:
+            kernel.adopt(walker.search, alone, policy)
+            _fill_batches(crew, walker, tolerance)
+
+    crew.each(build)
     for walker in crew.walkers:
         walker.counters["scored"], walker.searching = 0, True
 
@@ -41,28 +54,45 @@ def _opening_weights(crew: Crew) -> Floats:
     return ranked_weights(sample_changes(crew), [met, broken, *levels])
 
 
+def _kin(program: Program) -> Kin:
+    """Each link's groups are numbered on from those of the link before."""
+    orders, groups = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+    for rows in kinships(program):
+        orders.append(np.repeat(np.arange(program.orders), [len(row) for row in rows]))
+        first = max(part.max(initial=-1) for part in groups) + 1
+        groups.append(np.fromiter(chain.from_iterable(rows), np.int64) + first)
+
+    def stretches(owners: Longs, items: Longs, count: int) -> tuple[Ints, Ints]:
+        starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])
+        return items[np.argsort(owners, kind="stable")].astype(np.int32), starts.astype(np.int32)
+
+    order, group = np.concatenate(orders), np.concatenate(groups)
+    return Kin(*stretches(order, group, program.orders), *stretches(group, order, 0))
+
+
 def _find_neighbours(crew: Crew) -> None:
-    orders, threads, until = crew.program.orders, len(crew.walkers), crew.share_of_rest(0.15)
-    affordable = crew.moves_in(until - crew.now(crew.walkers[0])) * threads / orders / crew.program.policies
-    all_pairs = orders <= min(_ALL_PAIRS_UP_TO, max(affordable, _MOST_TRIES))
-    tries = orders if all_pairs else int(min(max(affordable / _PASSES, NEIGHBOURS), _MOST_TRIES))
-    harm, rows = np.full(len(crew.near), np.inf), max(1, _PEEKS_AT_ONCE // tries)
+    """Few orders try every other. Many try their kin, their neighbours' neighbours and some strangers."""
+    orders, threads, until = crew.program.orders, len(crew.walkers), crew.share_of_rest(0.12)
+    tries = orders if orders <= _ALL_PAIRS_UP_TO else _TRIES
+    affordable = crew.moves_in(until - crew.now(crew.walkers[0])) * threads / (orders * tries)
+    kin, harm = _kin(crew.program), np.full(len(crew.near), np.inf)
+    rows = max(1, _PEEKS_AT_ONCE // tries)
 
     def improve(n: int, walker: Walker) -> Ints:
         near = crew.near.copy()  # the others' rows must not change under it, or runs would differ
         start, stop = orders * n // threads, orders * (n + 1) // threads
         for row in range(start, stop, rows):
             if not crew.past(walker, until):
-                crew.kernel.find_neighbours(walker.search, near, harm, row, min(row + rows, stop), tries)
+                crew.kernel.find_neighbours(walker.search, kin, near, harm, row, min(row + rows, stop), tries)
         return near[start * NEIGHBOURS : stop * NEIGHBOURS]
 
-    for _ in range(1 if all_pairs else _PASSES):
+    for _ in range(1 if tries == orders else int(np.clip(affordable, 2, _MOST_PASSES))):
         crew.near[:] = np.concatenate(crew.each(improve))
 
 
-def _fill_batches(crew: Crew, walker: Walker) -> None:
+def _fill_batches(crew: Crew, walker: Walker, tolerance: float) -> None:
     count = crew.program.orders
     unplaced = np.arange(count, dtype=np.int32)
     where, until = unplaced.copy(), np.inf if crew.repeatable else max(crew.end, time.monotonic()) + _GRACE
     while count and not crew.past(walker, until):
-        count = crew.kernel.fill_batches(walker.search, unplaced, where, count, 4)
+        count = crew.kernel.fill_batches(walker.search, unplaced, where, count, tolerance)

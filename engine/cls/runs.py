@@ -1,5 +1,6 @@
 """Annealing runs that each thread makes on its own, for plans small enough to anneal many times over."""
 
+import math
 import threading
 import time
 
@@ -66,26 +67,23 @@ class _Runner:
         return self._finished.is_set() or self._crew.past(self._walker, self._until)
 
     def run_all(self, thread: int) -> None:
-        crew, walker, orders = self._crew, self._walker, self._crew.program.orders
-        full = full_length(orders)
+        crew, walker, entry = self._crew, self._walker, self._stage.entry
+        full = full_length(crew.program.orders)
         # Repair wants the first valid plan soon. Otherwise one short run gives a fair plan to stop with.
-        length = (
-            200 * orders if self._stage.entry == 0 else crew.moves_in(self._until - crew.now(walker)) / 50
-        )
+        length = crew.moves_in(self._until - crew.now(walker)) / 50 if entry else 100 * crew.program.orders
         fruitless = run = 0
         while fruitless < _FRUITLESS_RUNS and not self._is_over():
-            length, before = min(max(length, 20_000), full), walker.best_rank[: self._stage.entry + 1]
-            self._run(length, lenient=(run + thread) % 2 == 0, warmth=_WARMTHS[run % len(_WARMTHS)])
-            fruitless = (
-                fruitless + (length == full) if walker.best_rank[: self._stage.entry + 1] == before else 0
-            )
-            length, run = length * 2 if self._stage.entry == 0 else full, run + 1
+            length, before = min(max(length, 20_000), full), walker.best_rank[: entry + 1]
+            if entry:
+                crew.adopt(walker, walker.best())
+            self._stage.weigh(walker, other_way=(run + thread) % 2 == 1)
+            self._run(length, _WARMTHS[run % len(_WARMTHS)] if entry or run else 0.0)
+            gained = walker.best_rank[: entry + 1] < before
+            fruitless = 0 if gained else fruitless + (length == full)
+            length, run = full if entry else 2 * length, run + 1
 
-    def _run(self, length: float, lenient: bool, warmth: float) -> None:
+    def _run(self, length: float, warmth: float) -> None:
         crew, walker, stage = self._crew, self._walker, self._stage
-        if stage.entry:
-            crew.adopt(walker, walker.best())
-        stage.weigh(walker, lenient)
         began = crew.now(walker)
         expected = max(min(length, crew.moves_in(self._until - began)), BLOCK)
         cooling = Cooling(stage.steps, expected / crew.program.orders, warmth)
@@ -98,6 +96,16 @@ class _Runner:
                 if walker.counters["valid_blocks"] == valid:
                     self._come_back()
                 check, valid = progress + 0.05, walker.counters["valid_blocks"]
+        if stage.entry == 0:
+            self._descend(cooling.at(1), adaptation)
+
+    def _descend(self, temperature: float, adaptation: float) -> None:
+        """Goes on in the cold for as long as the violation keeps falling."""
+        least, idle, patience = math.inf, 0, 100 * self._crew.program.orders
+        while idle < patience and not self._is_over():
+            idle += self._annealer.advance(temperature, patience, adaptation)
+            if (violation := self._walker.violation) < least:
+                least, idle = violation, 0
 
     def _come_back(self) -> None:
         """Some breaches, such as one batch too many, cannot be undone step by step. Price those out."""

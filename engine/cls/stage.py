@@ -11,6 +11,7 @@ from pickrule.engine.cls.walker import Walker
 
 _SAMPLES, _SAMPLES_AT_ONCE = 4000, 50
 _RUNGS_PER_DECADE = 40
+_COSTS_IN_REPAIR = 0.1
 _OVERWHELMING, _GREATEST_WEIGHT = 1e3, 1e250
 
 # Annealing does its work while this share of worsening moves is accepted, from the first figure down to
@@ -58,12 +59,20 @@ class Stage:
     def reached(self, rank: tuple[int, ...]) -> bool:
         return rank[self.entry] <= self.floor
 
-    def weigh(self, walker: Walker, lenient: bool) -> None:
-        """A lenient search may pass through plans that break what is held, at a price that adapts."""
+    def weigh(self, walker: Walker, other_way: bool) -> None:
+        """Runs take turns at two ways, as each suits some specs.
+
+        Repair keeps the costs in view, or else ignores them. A later stage never lets what is held give
+        way, or else lets it at a price that adapts.
+        """
         now, least, most = self.strict.copy(), self.strict.copy(), self.strict.copy()
-        if self.entry == 0:
+        hard = walker.search.rules.hard
+        if self.entry == 0 and other_way:
             least, most = now / 10, now * 10
-        elif lenient:
+        elif self.entry == 0:
+            now[hard:] = least[hard:] = most[hard:] = self.unit[hard:] * _COSTS_IN_REPAIR
+            most[:hard] *= 10
+        elif other_way:
             now[self.held], least[self.held] = 4 * self.unit[self.held], self.unit[self.held] / 50
             most[self.held] = np.maximum(now, np.minimum(most, 1e6 * self.unit))[self.held]
         walker.set_penalties(now, least, most)
@@ -75,7 +84,7 @@ def plan_stage(crew: Crew, entry: int) -> Stage:
     if entry == 0:
         weights = np.where(np.arange(len(sizes)) < hard, 1 / sizes, 0)
         steps = changes @ weights
-        return Stage(0, 0, [], weights, weights, _worsening(steps, np.abs(steps)))
+        return Stage(0, 0, [], weights, 1 / sizes, _worsening(steps, np.abs(steps)))
     aim = hard + entry - 1
     strict = ranked_weights(changes, [list(range(hard)), *([channel] for channel in range(hard, aim + 1))])
     permitted = changes[(changes[:, :aim] <= 0).all(axis=1), aim]
@@ -103,10 +112,10 @@ class Cooling:
         ratios = sizes / ladder[:, None]
         # Steps far below the temperature are noise to it, and say nothing of how warm the search is.
         accepted = (np.exp(-ratios) * (ratios > 0.5)) @ counts / counts.sum()
-        warm = warmth * _WARM * min(max(sweeps / _AMPLE_SWEEPS, 1e-4), 1) ** 0.5
+        warm = warmth * _WARM * min(sweeps / _AMPLE_SWEEPS, 1) ** 0.5
         falling = np.append(np.diff(accepted) < 0, True)
         useful = (accepted <= warm) & (accepted >= _FROZEN) & falling
-        first = np.flatnonzero(useful)[0] if useful.any() else 0
+        first = np.flatnonzero(useful)[0] if useful.any() else np.flatnonzero(accepted >= _FROZEN)[-1]
         time = np.where(useful, 1.0, 0.03)[first:]
         self._progress = (np.cumsum(time) - time) / time.sum()
         self._logs = np.log(ladder[first:])

@@ -37,7 +37,7 @@ def run_together(crew: Crew, stage: Stage, until: float) -> None:
     )
     plan = leader.current()
     for walker in crew.walkers:
-        stage.weigh(walker, lenient=False)
+        stage.weigh(walker, other_way=False)
     while not any(crew.past(walker, until) or stage.reached(walker.best_rank) for walker in crew.walkers):
         owner = _deal(plan, shares, chance)
         temperature = cooling.at((crew.now(leader) - began) / (until - began))

@@ -85,7 +85,7 @@ class Walker:
                 worst, plan.batch_of.copy(), _ints(slots), _ints(orders + slots), _ints(orders + slots)
             ),
             state.Reach(neighbours, _ints(orders), _ints(orders), _ints(orders * neighbours), _ints(orders)),
-            state.Trail(_ints(slots), _ints(slots), np.zeros_like(value)),
+            state.Trail(_ints(slots), _ints(slots), np.zeros_like(value), np.zeros_like(value)),
             state.Penalties(*(np.zeros(channels) for _ in state.Penalties._fields)),
         )
         self.counters = plan.counters[0]
@@ -111,6 +111,10 @@ class Walker:
     def current(self) -> Snapshot:
         plan, rules = self.search.plan, self.search.rules
         return Snapshot(plan.batch_of.copy(), plan.policy.copy(), tuple(rules.cost.tolist()), rules.hard)
+
+    @property
+    def violation(self) -> int:
+        return _rank(self.search.rules.cost.tolist(), self.search.rules.hard)[0]
 
     @property
     def best_rank(self) -> tuple[int, ...]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.ranges import Ranges
+from pickrule.engine.cls.generate.pairs import over_pairs
 from pickrule.engine.cls.generate.symbols import Symbols
 from pickrule.engine.cls.generate.tallies import Tallies, View
 from pickrule.engine.cls.generate.writer import Writer, bare
@@ -117,6 +118,8 @@ class Formulas:
 
     def fold(self, node: ir.Fold) -> str:
         """The fold's value, or its NEUTRAL if it has no element."""
+        if found := over_pairs(node):
+            return self.tallies.pairs(found[1]).read(self, self._view(found[0]))
         match node:
             case ir.Fold(clauses=()):
                 return self.value(node.body)

@@ -165,6 +165,8 @@ class _Generator:
     def _shift(self) -> str:
         out = Writer("shift(order, source, target)", "Updates the tallies for an order that changes batch.")
         self._tallies.shift(out)
+        for pairs in self._tallies.pair_sums.values():
+            pairs.shift(self._code(out))
         for stored in self._watched.values():
             stored.shift(self._code(out))
         return out.text()

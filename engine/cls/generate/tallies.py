@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickrule.engine.analysis import ir
+from pickrule.engine.cls.generate.pairs import Pairs, PairSum
 from pickrule.engine.cls.generate.symbols import Symbols
 from pickrule.engine.cls.generate.writer import Writer
 
@@ -175,6 +176,7 @@ class Tallies:
         self.sums: dict[ir.Numbers, Sum] = {}
         self.grids: dict[ir.Grid, SumByKey] = {}
         self.key_sets: dict[ir.Lists, KeySet] = {}
+        self.pair_sums: dict[Pairs, PairSum] = {}
 
     def sum(self, weights: ir.Numbers) -> Sum:
         return self.sums.get(weights) or self.sums.setdefault(weights, Sum(self._symbols, weights))
@@ -186,6 +188,9 @@ class Tallies:
         if source.lists not in self.key_sets:
             self.key_sets[source.lists] = KeySet(self._symbols, source.lists, source.width)
         return self.key_sets[source.lists]
+
+    def pairs(self, pairs: Pairs) -> PairSum:
+        return self.pair_sums.get(pairs) or self.pair_sums.setdefault(pairs, PairSum(self._symbols, pairs))
 
     def shift(self, out: Writer) -> None:
         for kind in (self.sums, self.grids, self.key_sets):

@@ -27,7 +27,9 @@ class OverBatches:
         self._shares = symbols.changing(
             name, f"each batch's share of a {fold.kind}", symbols.slots * width, start=start
         )
-        self._result = symbols.changing(f"{name}_{fold.kind}", "the result over all batches", width)
+        self._result = symbols.changing(
+            f"{name}_{fold.kind}", "the result over all batches", width, start=start
+        )
         if fold.kind != "sum":
             self._ties = symbols.changing(f"{name}_ties", "how many batches have just that", width)
 
@@ -59,14 +61,22 @@ class OverBatches:
     def settle(self, outer: Formulas) -> None:
         with self._each_key(outer) as code:
             share, stored = self._compute(code, View("batch"), "in_use"), self._at("batch", code)
+            out, result = code.out, self.now(code)
             if self._kind == "sum":
-                code.out.line(f"{self._result}[{self._index(code)}] += {share} - {stored}")
-            code.out.line(f"{stored} = {share}")
+                out.line(f"{result} += {share} - {stored}")
+            else:
+                ties = f"{self._ties}[{self._index(code)}]"
+                out.line(f"{ties} += ({share} == {result}) - ({stored} == {result})")
+                with out.block(f"if {share} {'<' if self._kind == 'min' else '>'} {result}"):
+                    out.line(f"{result} = {share}")
+                    out.line(f"{ties} = 1")
+            out.line(f"{stored} = {share}")
 
     def total(self, outer: Formulas) -> None:
+        """Finds the least or greatest afresh, if the last batch that had it has changed."""
         if self._kind == "sum":
             return
-        with self._each_key(outer) as code:
+        with self._each_key(outer) as code, code.out.block(f"if {self._ties}[{self._index(code)}] <= 0"):
             out, stored = code.out, self._at("active[at]", code)
             result, ties = out.store(self._kind + "_of", NEUTRAL[self._kind]), out.store("ties", "0")
             with out.block("for at in range(active_count[0])"):

@@ -101,7 +101,7 @@ def _simple_moves(search: Search, kind: int, temperature: float, tally: Floats) 
         change = peek(plan, rules, x, a, y, b, policy_a, policy_b, allowed)
         if change > allowed:
             continue
-        note_values(rules, search.trail)
+        note_values(rules, search.trail.before)
         for undoing in (False, True):
             if x != plan.orders:
                 relocate(plan, rules, x, a if undoing else b)
@@ -112,7 +112,7 @@ def _simple_moves(search: Search, kind: int, temperature: float, tally: Floats) 
             rescore(rules, a, b)
             if undoing:
                 break
-            change = change if rules.exact else change_since(rules, search.trail)
+            change = change if rules.exact else change_since(rules, search.trail.before)
             if change <= allowed:
                 for entry in (x, y, plan.orders + a, plan.orders + b):
                     mark_unsaved(plan, best, entry)

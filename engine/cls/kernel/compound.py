@@ -4,9 +4,9 @@ import numpy as np
 
 from pickrule.engine.cls.kernel.chance import any_below
 from pickrule.engine.cls.kernel.compiling import inlined, separate
-from pickrule.engine.cls.kernel.plan import empty_slot, mark_unsaved, member, peek_at_relocation
+from pickrule.engine.cls.kernel.plan import empty_slot, mark_unsaved, member
 from pickrule.engine.cls.kernel.state import Search
-from pickrule.engine.cls.kernel.trail import begin, finish, has_moved, step
+from pickrule.engine.cls.kernel.trail import begin, finish, foresee, has_moved, step
 
 _LONGEST_CHAIN = 6
 _MEMBERS_TRIED = 12
@@ -47,7 +47,7 @@ def chain(search: Search, order: int, allowed: float) -> float:
 
     This finds two-for-one swaps, cycles through full batches, and moves of orders that must stay together.
     """
-    plan, rules = search.plan, search.rules
+    plan = search.plan
     home, target = plan.batch_of[order], _some_target(search, order)
     if home == target:
         return np.inf
@@ -66,7 +66,7 @@ def chain(search: Search, order: int, allowed: float) -> float:
             else:
                 other, to = companion(search, order), target
             if plan.batch_of[other] != to and search.reach.is_movable[other] and not has_moved(search, other):
-                seen = peek_at_relocation(plan, rules, other, to, least)
+                seen = foresee(search, other, to, plan.policy[to], least)
                 if seen < least:
                     least, chosen, chosen_target = seen, other, to
         if chosen < 0:
@@ -115,7 +115,7 @@ def dissolve(search: Search, order: int, allowed: float) -> float:
             to = (
                 plan.waiting if attempt == 0 and plan.leave_out else plan.batch_of[companion(search, leaving)]
             )
-            seen = peek_at_relocation(plan, search.rules, leaving, to, least) if to != home else np.inf
+            seen = foresee(search, leaving, to, plan.policy[to], least) if to != home else np.inf
             if seen < least:
                 least, chosen = seen, to
         if chosen < 0:

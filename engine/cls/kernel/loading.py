@@ -15,7 +15,7 @@ from pickrule.engine.cls.kernel.anneal import anneal, sample
 from pickrule.engine.cls.kernel.compiling import Pointer, kernel_type
 from pickrule.engine.cls.kernel.plan import adopt
 from pickrule.engine.cls.kernel.start import fill_batches, find_neighbours, set_reach
-from pickrule.engine.cls.kernel.state import Floats, Ints, Search
+from pickrule.engine.cls.kernel.state import Floats, Ints, Kin, Search
 
 _lock = threading.Lock()
 
@@ -31,8 +31,8 @@ class Kernel(NamedTuple):
     """The compiled entry points. They check no types: pass arrays of just the declared ones."""
 
     adopt: Callable[[Search, Ints, Ints], None]
-    find_neighbours: Callable[[Search, Ints, Floats, int, int, int], None]
-    fill_batches: Callable[[Search, Ints, Ints, int, int], int]
+    find_neighbours: Callable[[Search, Kin, Ints, Floats, int, int, int], None]
+    fill_batches: Callable[[Search, Ints, Ints, int, float], int]
     set_reach: Callable[[Search, Ints, Ints], None]
     anneal: Callable[[Search, float, int, Floats, float, Floats], int]
     sample: Callable[[Search, int, Floats, Floats], None]
@@ -42,11 +42,12 @@ def load(search: Search, announce: Callable[[], None]) -> Kernel:
     """`announce` is called first if the kernel has to be compiled."""
     state, whole, real = kernel_type(search), numba.int64, numba.float64
     ints, floats = Pointer(numba.int32), Pointer(real)
+    kin = kernel_type(Kin(*[search.plan.size] * len(Kin._fields)))
     with _lock, numba.core.event.install_listener("numba:compile", _Announcer(announce)):
         return Kernel(
             _load(adopt, (state, ints, ints)),
-            _load(find_neighbours, (state, ints, floats, whole, whole, whole)),
-            _load(fill_batches, (state, ints, ints, whole, whole)),
+            _load(find_neighbours, (state, kin, ints, floats, whole, whole, whole)),
+            _load(fill_batches, (state, ints, ints, whole, real)),
             _load(set_reach, (state, ints, ints)),
             _load(anneal, (state, real, whole, floats, real, floats)),
             _load(sample, (state, whole, floats, floats)),

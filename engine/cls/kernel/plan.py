@@ -31,14 +31,6 @@ def peek(
 
 
 @inlined
-def peek_at_relocation(plan: Plan, rules: Rules, order: int, target: int, allowed: float) -> float:
-    source = plan.batch_of[order]
-    return peek(
-        plan, rules, order, source, plan.orders, target, plan.policy[source], plan.policy[target], allowed
-    )
-
-
-@inlined
 def relocate(plan: Plan, rules: Rules, order: int, target: int) -> None:
     """Moves an order. Both batches must be settled, and the plan totalled, before it is scored again."""
     source = plan.batch_of[order]
@@ -118,7 +110,6 @@ def save_if_best(plan: Plan, rules: Rules, best: Best) -> None:
     if difference >= 0:
         return
     counters = plan.counters[0]
-    counters["improvements"] += 1
     for channel in range(rules.channels):
         best.cost[channel] = rules.cost[channel]
     for at in range(counters["unsaved"]):

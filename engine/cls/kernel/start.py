@@ -4,39 +4,48 @@ import numpy as np
 
 from pickrule.engine.cls.kernel.chance import any_below
 from pickrule.engine.cls.kernel.compiling import entry_point, inlined
-from pickrule.engine.cls.kernel.plan import peek
-from pickrule.engine.cls.kernel.state import Floats, Ints, Search
-from pickrule.engine.cls.kernel.trail import begin, finish, step
+from pickrule.engine.cls.kernel.state import Floats, Ints, Kin, Plan, Search
+from pickrule.engine.cls.kernel.trail import begin, finish, foresee, step
 
 _STRANGERS_TRIED = 24
 _LAST_LOOK = 1000
+_PLACED_AT_ONCE = 16
 
 
 @entry_point
-def find_neighbours(search: Search, near: Ints, harm: Floats, start: int, stop: int, tries: int) -> None:
-    """Improves some rows of `near`, with every order alone in its batch. `harm` is what pairing up changes.
-
-    With more orders than tries, it tries random ones and its neighbours' neighbours in turn.
-    """
+def find_neighbours(
+    search: Search, kin: Kin, near: Ints, harm: Floats, start: int, stop: int, tries: int
+) -> None:
+    """Improves some rows of `near`, with every order alone. `harm` is what pairing up changes."""
     plan, width = search.plan, search.reach.width
     for order in range(start, stop):
         row = order * width
         offset, worst = any_below(plan, plan.orders), _worst(harm, row, width)
-        for attempt in range(min(tries, plan.orders)):
+        for attempt in range(tries):
             other = (offset + attempt) % plan.orders
-            if tries < plan.orders:
-                other = any_below(plan, plan.orders)
-                if attempt % 2:
+            if tries < plan.orders and attempt % 4:
+                other = _relative(plan, kin, order) if attempt % 4 == 1 else -1
+                if other < 0:
                     other = near[near[row + any_below(plan, width)] * width + any_below(plan, width)]
             if other == order:
                 continue
-            a, b = plan.batch_of[order], plan.batch_of[other]
             seen = np.inf
             for policy in range(plan.policies):
-                seen = min(seen, peek(plan, search.rules, order, a, plan.orders, b, 0, policy, harm[worst]))
+                seen = min(seen, foresee(search, order, plan.batch_of[other], policy, harm[worst]))
             if seen < harm[worst] and not _holds(near, row, width, other):
                 near[worst], harm[worst] = other, seen
                 worst = _worst(harm, row, width)
+
+
+@inlined
+def _relative(plan: Plan, kin: Kin, order: int) -> int:
+    """Some order from one of this one's groups, or -1 if it has none."""
+    first, count = kin.groups_start[order], kin.groups_start[order + 1] - kin.groups_start[order]
+    if count == 0:
+        return -1
+    group = kin.groups[first + any_below(plan, count)]
+    first, count = kin.orders_start[group], kin.orders_start[group + 1] - kin.orders_start[group]
+    return kin.orders[first + any_below(plan, count)]  # type: ignore[no-any-return]
 
 
 @inlined
@@ -56,54 +65,49 @@ def _holds(near: Ints, row: int, width: int, order: int) -> bool:
 
 
 @entry_point
-def fill_batches(search: Search, unplaced: Ints, where: Ints, count: int, batches: int) -> int:
-    """Grows some batches, each from one order, while that lowers the weighted cost.
+def fill_batches(search: Search, unplaced: Ints, where: Ints, count: int, tolerance: float) -> int:
+    """Grows batches, each from one order, while an order can join for less than `tolerance`.
 
     The first `count` of `unplaced` are the orders that are still alone, and `where` is each one's index
-    in it. Returns how many are alone afterwards.
+    in it. It places a few, and returns how many are then alone.
     """
-    plan, rules, reach = search.plan, search.rules, search.reach
-    for _ in range(batches):
-        if count == 0:
-            break
-        seed = chosen = unplaced[count - 1]
-        batch = plan.batch_of[seed]
-        while chosen >= 0:
-            count -= 1
-            unplaced[where[chosen]] = unplaced[count]
-            where[unplaced[count]] = where[chosen]
-            where[chosen] = plan.orders
-            latest, chosen, least, best_policy = chosen, -1, 0.0, plan.policy[batch]
-            width, offset = reach.width, any_below(plan, max(count, 1))
-            for option in range(2 * width + min(count, _LAST_LOOK)):
-                if option >= 2 * width + _STRANGERS_TRIED and chosen >= 0:
-                    break
-                if option < 2 * width:
-                    other = reach.near[(seed if option % 2 else latest) * width + option // 2]
-                else:
-                    other = unplaced[(offset + option) % count]
-                if where[other] >= count:
-                    continue
-                for policy in range(plan.policies):
-                    seen = peek(
-                        plan, rules, other, plan.batch_of[other], plan.orders, batch, 0, policy, least
-                    )
-                    if seen < least:
-                        chosen, least, best_policy = other, seen, policy
-            if chosen >= 0 and not _join(search, chosen, batch, best_policy):
-                chosen = -1
+    plan, counters = search.plan, search.plan.counters[0]
+    for _ in range(min(count, _PLACED_AT_ONCE)):
+        chosen, policy = _next_to_join(search, unplaced, where, count, tolerance)
+        if chosen < 0:
+            chosen = counters["seed"] = unplaced[count - 1]
+        else:
+            batch = plan.batch_of[counters["seed"]]
+            begin(search)
+            plan.policy[batch] = policy
+            step(search, chosen, batch)
+            finish(search, True)
+        counters["latest"] = chosen
+        count -= 1
+        unplaced[where[chosen]] = unplaced[count]
+        where[unplaced[count]] = where[chosen]
+        where[chosen] = plan.orders
     return count
 
 
 @inlined
-def _join(search: Search, order: int, batch: int, policy: int) -> bool:
-    plan, former = search.plan, search.plan.policy[batch]
-    begin(search)
-    plan.policy[batch] = policy
-    better = step(search, order, batch) < 0
-    plan.policy[batch] = policy if better else former
-    finish(search, better)
-    return better
+def _next_to_join(search: Search, unplaced: Ints, where: Ints, count: int, least: float) -> tuple[int, int]:
+    """The best order and policy for the growing batch, or -1. It looks further only if it finds none."""
+    plan, reach = search.plan, search.reach
+    seed, latest = plan.counters[0]["seed"], plan.counters[0]["latest"]
+    chosen, chosen_policy, offset = -1, 0, any_below(plan, count)
+    for option in range(2 * reach.width + min(count, _LAST_LOOK) if count < plan.orders else 0):
+        if option >= 2 * reach.width + _STRANGERS_TRIED and chosen >= 0:
+            break
+        if option < 2 * reach.width:
+            other = reach.near[(seed if option % 2 else latest) * reach.width + option // 2]
+        else:
+            other = unplaced[(offset + option) % count]
+        for policy in range(plan.policies if where[other] < count else 0):
+            seen = foresee(search, other, plan.batch_of[seed], policy, least)
+            if seen < least:
+                chosen, chosen_policy, least = other, policy, seen
+    return chosen, chosen_policy
 
 
 @entry_point

@@ -17,9 +17,10 @@ COUNTERS = np.dtype(
         ("unsaved", np.int64),
         ("steps", np.int64),
         ("movable", np.int64),
+        ("seed", np.int64),  # the first order of the batch that the first plan is growing
+        ("latest", np.int64),  # and its last
         ("scored", np.int64),
         ("applied", np.int64),
-        ("improvements", np.int64),
         ("valid_blocks", np.int64),
     ],
     align=True,
@@ -89,12 +90,22 @@ class Reach(NamedTuple):
     near_count: Ints
 
 
+class Kin(NamedTuple):
+    """Each order's groups, and each group's orders, as stretches of two arrays."""
+
+    groups: Ints
+    groups_start: Ints
+    orders: Ints
+    orders_start: Ints
+
+
 class Trail(NamedTuple):
     """The steps of a compound move, so that it can be undone."""
 
     order: Ints
     source: Ints
-    before: Longs  # each rule's value
+    before: Longs  # each rule's value at the start
+    so_far: Longs  # and before a step that is only tried
 
 
 class Penalties(NamedTuple):

@@ -1,28 +1,28 @@
 """Moves made step by step, which are then kept or taken back as a whole."""
 
 from pickrule.engine.cls.kernel.compiling import call, inlined, separate
-from pickrule.engine.cls.kernel.plan import mark_unsaved, relocate, rescore, save_if_best
-from pickrule.engine.cls.kernel.state import Rules, Search, Trail
+from pickrule.engine.cls.kernel.plan import mark_unsaved, peek, relocate, rescore, save_if_best
+from pickrule.engine.cls.kernel.state import Longs, Rules, Search
 
 
 @inlined
-def note_values(rules: Rules, trail: Trail) -> None:
+def note_values(rules: Rules, noted: Longs) -> None:
     for rule in range(rules.terms):
-        trail.before[rule] = rules.value[rule]
+        noted[rule] = rules.value[rule]
 
 
 @inlined
-def change_since(rules: Rules, trail: Trail) -> float:
+def change_since(rules: Rules, noted: Longs) -> float:
     change = 0.0
     for rule in range(rules.terms):
-        change += rules.weight[rule] * (rules.value[rule] - trail.before[rule])
+        change += rules.weight[rule] * (rules.value[rule] - noted[rule])
     return change
 
 
 @inlined
 def begin(search: Search) -> None:
     search.plan.counters[0]["steps"] = 0
-    note_values(search.rules, search.trail)
+    note_values(search.rules, search.trail.before)
 
 
 @separate
@@ -34,7 +34,7 @@ def step(search: Search, order: int, target: int) -> float:
     counters["steps"] += 1
     relocate(plan, search.rules, order, target)
     rescore(search.rules, source, target)
-    return change_since(search.rules, trail)
+    return change_since(search.rules, trail.before)
 
 
 @inlined
@@ -61,3 +61,26 @@ def finish(search: Search, keep: bool) -> None:
         save_if_best(plan, rules, search.best)
     else:
         call(rules.total, (rules.symbols,))
+
+
+@inlined
+def foresee(search: Search, order: int, target: int, policy: int, allowed: float) -> float:
+    """The weighted change if the order joined a batch with that policy. Past `allowed` it may be too low."""
+    plan, source = search.plan, search.plan.batch_of[order]
+    change = peek(
+        plan, search.rules, order, source, plan.orders, target, plan.policy[source], policy, allowed
+    )
+    return change if search.rules.exact or change > allowed else _try(search, order, target, policy)
+
+
+@separate
+def _try(search: Search, order: int, target: int, policy: int) -> float:
+    plan, rules = search.plan, search.rules
+    source, change = plan.batch_of[order], 0.0
+    note_values(rules, search.trail.so_far)
+    for undoing in (False, True):
+        relocate(plan, rules, order, source if undoing else target)
+        plan.policy[target], policy = policy, plan.policy[target]
+        rescore(rules, source, target)
+        change = change if undoing else change_since(rules, search.trail.so_far)
+    return change
