@@ -69,8 +69,8 @@ def _search(crew: Crew) -> None:
         stage = plan_stage(crew, entry)
         # Without a valid plan nothing else matters, so repair may take all that is left.
         until = crew.share_of_rest(1 / (entries - entry) if entry else 1)
-        if entry and team_size(crew) > 1:
-            run_together(crew, stage, until)
+        if entry and (shares := team_size(crew, until)) > 1:
+            run_together(crew, stage, until, shares)
         else:
             run_apart(crew, stage, until)
 

@@ -7,7 +7,7 @@ from pickrule.engine.cls.kernel import anneal as a
 from pickrule.engine.cls.kernel.state import Floats
 
 _USUAL = {
-    **{a.NEAR_SWAP: 50.0, a.TWIN_SWAP: 6.0, a.ANY_SWAP: 12.0, a.NEAR_JOIN: 14.0, a.ANY_JOIN: 4.0},
+    **{a.NEAR_SWAP: 50.0, a.TWIN_SWAP: 3.0, a.ANY_SWAP: 12.0, a.NEAR_JOIN: 14.0, a.ANY_JOIN: 4.0},
     **{a.OPEN: 1.0, a.LEAVE: 3.0, a.REPOLICY: 8.0, a.CHAIN: 4.0, a.REGROUP: 1.0, a.DISSOLVE: 1.0},
 }
 _MEMORY = 0.8

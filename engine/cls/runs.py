@@ -13,6 +13,7 @@ from pickrule.engine.cls.stage import Cooling, Stage
 from pickrule.engine.cls.walker import Walker
 
 _FRUITLESS_RUNS = 24  # full-length runs in a row with no gain, after which more are not worth the wait
+_MOST_ORDERS_FOR_LENIENCE = 300  # in larger plans a breach drifts too long before it is mended
 _WARMTHS = (1.0, 1.0, 3.0, 3.0, 1.0, 1.0, 12.0, 12.0)
 _CHUNK_SECONDS, _CHUNK = 0.002, 8192
 _STEPS_PER_RUN = 200
@@ -76,7 +77,8 @@ class _Runner:
             length, before = min(max(length, 20_000), full), walker.best_rank[: entry + 1]
             if entry:
                 crew.adopt(walker, walker.best())
-            self._stage.weigh(walker, other_way=(run + thread) % 2 == 1)
+            takes_turns = entry == 0 or crew.program.orders <= _MOST_ORDERS_FOR_LENIENCE
+            self._stage.weigh(walker, turn=(run + thread) * takes_turns)
             self._run(length, _WARMTHS[run % len(_WARMTHS)] if entry or run else 0.0)
             gained = walker.best_rank[: entry + 1] < before
             fruitless = 0 if gained else fruitless + (length == full)

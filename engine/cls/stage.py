@@ -1,9 +1,10 @@
 """One aim of the search at a time, with weights and temperatures measured from the moves themselves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from pickrule.engine.analysis import ir
 from pickrule.engine.cls import mix
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel.state import Floats
@@ -51,30 +52,32 @@ class Stage:
 
     entry: int
     floor: int
-    held: list[int]  # channels
     strict: Floats  # weights under which nothing that is held gives way
     unit: Floats  # weights under which a typical change of any channel is as much as one of the aim
     steps: Floats  # a sample of worsening changes
+    held: list[int] = field(default_factory=list)  # channels
+    local: list[int] = field(default_factory=list)  # those of them that are broken, and mended, in one place
 
     def reached(self, rank: tuple[int, ...]) -> bool:
         return rank[self.entry] <= self.floor
 
-    def weigh(self, walker: Walker, other_way: bool) -> None:
-        """Runs take turns at two ways, as each suits some specs.
+    def weigh(self, walker: Walker, turn: int) -> None:
+        """Even and odd turns differ, as each way suits some specs.
 
-        Repair keeps the costs in view, or else ignores them. A later stage never lets what is held give
-        way, or else lets it at a price that adapts.
+        Repair keeps the costs in view, then ignores them. A later stage holds firm, then lets local rules
+        give way at a price that adapts. After many runs, it lets everything.
         """
         now, least, most = self.strict.copy(), self.strict.copy(), self.strict.copy()
         hard = walker.search.rules.hard
-        if self.entry == 0 and other_way:
+        if self.entry == 0 and turn % 2:
             least, most = now / 10, now * 10
         elif self.entry == 0:
             now[hard:] = least[hard:] = most[hard:] = self.unit[hard:] * _COSTS_IN_REPAIR
             most[:hard] *= 10
-        elif other_way:
-            now[self.held], least[self.held] = 4 * self.unit[self.held], self.unit[self.held] / 50
-            most[self.held] = np.maximum(now, np.minimum(most, 1e6 * self.unit))[self.held]
+        elif turn % 2:
+            loose = self.held if turn % 6 == 5 else self.local
+            now[loose], least[loose] = 4 * self.unit[loose], self.unit[loose] / 50
+            most[loose] = np.maximum(now, np.minimum(most, 1e6 * self.unit))[loose]
         walker.set_penalties(now, least, most)
 
 
@@ -84,14 +87,28 @@ def plan_stage(crew: Crew, entry: int) -> Stage:
     if entry == 0:
         weights = np.where(np.arange(len(sizes)) < hard, 1 / sizes, 0)
         steps = changes @ weights
-        return Stage(0, 0, [], weights, 1 / sizes, _worsening(steps, np.abs(steps)))
+        return Stage(0, 0, weights, 1 / sizes, _worsening(steps, np.abs(steps)))
     aim = hard + entry - 1
-    strict = ranked_weights(changes, [list(range(hard)), *([channel] for channel in range(hard, aim + 1))])
     permitted = changes[(changes[:, :aim] <= 0).all(axis=1), aim]
-    steps = _worsening(permitted, np.abs(changes[:, aim]))
     return Stage(
-        entry, crew.program.levels[entry - 1].floor, list(range(aim)), strict, sizes[aim] / sizes, steps
+        entry,
+        crew.program.levels[entry - 1].floor,
+        ranked_weights(changes, [list(range(hard)), *([channel] for channel in range(hard, aim + 1))]),
+        sizes[aim] / sizes,
+        _worsening(permitted, np.abs(changes[:, aim])),
+        held=list(range(aim)),
+        local=[channel for channel, term in enumerate(crew.program.hard) if _is_local(term.formula)],
     )
+
+
+def _is_local(formula: ir.Int) -> bool:
+    """Is it a sum over batches or instances? A limit on a total, once passed, has no slope to lead back."""
+    match formula:
+        case ir.Op("+", parts):
+            return any(map(_is_local, parts))
+        case ir.Fold("sum", (ir.For(_, ir.Batches() | ir.Watched()), *_)):
+            return True
+    return False
 
 
 def _worsening(preferred: Floats, otherwise: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""One annealing run that all threads share, for plans too large to anneal more than once.
+"""One annealing run that all threads share, for plans too large for one thread in the time.
 
 Round by round, the batches are dealt out at random. Each thread has the whole plan, moves only the orders
 in its own batches, and the changes are then put together.
@@ -12,21 +12,23 @@ from pickrule.engine.cls.runs import Annealer
 from pickrule.engine.cls.stage import Cooling, Stage
 from pickrule.engine.cls.walker import Snapshot, Walker
 
+_ENOUGH_SWEEPS_ALONE = 7000  # moves for each order, past which the better of separate runs measures better
 _LEAST_ORDERS_EACH, _LEAST_BATCHES_EACH = 200, 16
 _FEWEST_ROUNDS, _ROUND_MOVES, _ROUND_SWEEPS = 100, 80_000, 10
 
 
-def team_size(crew: Crew) -> int:
-    """How many threads can each have enough of the plan to work on."""
-    batches = int(crew.walkers[0].search.plan.active_count[0])
-    return max(
-        1, min(len(crew.walkers), crew.program.orders // _LEAST_ORDERS_EACH, batches // _LEAST_BATCHES_EACH)
-    )
+def team_size(crew: Crew, until: float) -> int:
+    """Among how many threads the plan is worth sharing out."""
+    leader, orders = crew.walkers[0], crew.program.orders
+    if crew.moves_in(until - crew.now(leader)) > _ENOUGH_SWEEPS_ALONE * orders:
+        return 1
+    batches = int(leader.search.plan.active_count[0])
+    return max(1, min(len(crew.walkers), orders // _LEAST_ORDERS_EACH, batches // _LEAST_BATCHES_EACH))
 
 
-def run_together(crew: Crew, stage: Stage, until: float) -> None:
+def run_together(crew: Crew, stage: Stage, until: float, shares: int) -> None:
     """With more threads than shares, several take the same share and the best result is used."""
-    leader, orders, shares = crew.walkers[0], crew.program.orders, team_size(crew)
+    leader, orders = crew.walkers[0], crew.program.orders
     chance = np.random.default_rng(crew.limits.seed)
     annealers = [Annealer(crew, walker) for walker in crew.walkers]
     began = max(map(crew.now, crew.walkers))
@@ -37,7 +39,7 @@ def run_together(crew: Crew, stage: Stage, until: float) -> None:
     )
     plan = leader.current()
     for walker in crew.walkers:
-        stage.weigh(walker, other_way=False)
+        stage.weigh(walker, turn=0)
     while not any(crew.past(walker, until) or stage.reached(walker.best_rank) for walker in crew.walkers):
         owner = _deal(plan, shares, chance)
         temperature = cooling.at((crew.now(leader) - began) / (until - began))

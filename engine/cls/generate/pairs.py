@@ -33,7 +33,7 @@ class PairSum:
         )
 
     def _add(self, code: "Formulas", total: str, order: str | None, batch: str, but: str | None) -> None:
-        """Writes `total`, an augmented assignment, for the order's pairs with the members other than `but`."""
+        """Writes the assignment `total` for the order's pairs with each member other than `but`."""
         out, (a, b, each) = code.out, self._pairs
         other = out.fresh("other")
         with out.block(f"for at_{other} in range(size[{batch}])"):

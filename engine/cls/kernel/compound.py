@@ -41,6 +41,16 @@ def _some_target(search: Search, order: int) -> int:
     return plan.waiting if lot == 1 and plan.leave_out else plan.batch_of[companion(search, order)]
 
 
+@inlined
+def _try_another_policy(search: Search, batch: int) -> int:
+    """Half the time, as a larger or smaller batch may need one. Returns the policy that it had."""
+    plan, former = search.plan, search.plan.policy[batch]
+    if plan.policies > 1 and any_below(plan, 2):
+        plan.policy[batch] = any_below(plan, plan.policies)
+        mark_unsaved(plan, search.best, plan.orders + batch)
+    return former  # type: ignore[no-any-return]
+
+
 @separate
 def chain(search: Search, order: int, allowed: float) -> float:
     """Forces one order elsewhere, then makes the best follow-ups until the whole is acceptable.
@@ -52,6 +62,7 @@ def chain(search: Search, order: int, allowed: float) -> float:
     if home == target:
         return np.inf
     begin(search)
+    first_target, former = target, _try_another_policy(search, target)
     change = step(search, order, target)
     for _ in range(1 + any_below(plan, _LONGEST_CHAIN - 1)):
         least, chosen, chosen_target = np.inf, -1, -1
@@ -75,6 +86,8 @@ def chain(search: Search, order: int, allowed: float) -> float:
         target = target if chosen_target == home else chosen_target
         if change <= allowed:
             break
+    if change > allowed:
+        plan.policy[first_target] = former
     finish(search, change <= allowed)
     return change
 
@@ -88,11 +101,13 @@ def regroup(search: Search, order: int, allowed: float) -> float:
         return np.inf
     whole = plan.size[target] > 0 or (target == plan.waiting and any_below(plan, 2) == 0)
     begin(search)
-    change = np.inf
+    change, former = np.inf, (_try_another_policy(search, home), _try_another_policy(search, target))
     for position in range(plan.size[home] - 1, -1, -1):
         if whole or member(plan, home, position) == order or any_below(plan, 2):
             change = step(search, member(plan, home, position), target)
     plan.counters[0]["scored"] += 1
+    if change > allowed:
+        plan.policy[home], plan.policy[target] = former
     finish(search, change <= allowed)
     return change
 
