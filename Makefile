@@ -24,6 +24,7 @@ bench: .venv/runs
 .venv/runs: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q --disable-pip-version-check -e .
+	$(BIN)/python -m compileall -q pickrule dsl engine
 	touch $@
 
 .venv/tests: .venv/runs

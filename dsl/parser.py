@@ -1,12 +1,16 @@
 """Parses an expression with Lark, and puts its mistakes into an analyst's words."""
 
+import io
 import re
+import sys
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
+from lark import __version__ as lark_version
 
+from pickrule.dsl import cache as stored
 from pickrule.dsl import syntax as s
 from pickrule.dsl.diagnostics import InputError, error
 from pickrule.dsl.spec.document import Scalar
@@ -39,7 +43,17 @@ _HABITS = (
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", start=["whole", "head"], propagate_positions=True)
+    name = "grammar/" + stored.fingerprint(grammar, lark_version, sys.version)
+    if tables := stored.fetch(name):  # building them takes longer than all the rest of `validate`
+        loaded: Lark = Lark.load(io.BytesIO(tables))
+        return loaded
+    parser, file = (
+        Lark(grammar, parser="lalr", start=["whole", "head"], propagate_positions=True),
+        io.BytesIO(),
+    )
+    parser.save(file)
+    stored.store(name, file.getvalue())
+    return parser
 
 
 def parse_expression(scalar: Scalar) -> s.Syntax:

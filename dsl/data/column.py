@@ -24,6 +24,7 @@ class Conventions:
     date_format: str | None = None
     commas_elsewhere: Callable[[], bool] = lambda: False  # does another column have decimal commas?
     zone: int = 0
+    typed_numbers: bool = False  # from a workbook or a program, where a real number has a point
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +123,14 @@ class Column:
 
     @property
     def _marks(self) -> list[str]:
-        return [self.conventions.decimal] if self.conventions.decimal else [".", ","]
+        decimal = self.conventions.decimal
+        if (
+            decimal == ","
+            and self.conventions.typed_numbers
+            and not any("," in cell for cell in self._distinct)
+        ):
+            return ["."]
+        return [decimal] if decimal else [".", ","]
 
     def _number(self, cell: str, mark: str) -> Any:
         if numbers.has_leading_zero(cell) and not self.declared:

@@ -167,31 +167,26 @@ def _join(own: Table, column: Column, notes: list[Diagnostic]) -> tuple[Table, F
     # Only orders that have lines are planned; an item or location needs none.
     index = {} if own.name == "orders" else dict(own.index)
     keys = [] if own.name == "orders" else list(own.keys)
-    spelling: dict[int, int] = {}
-    cells, rows, warned = column.text.values, list[int | None](), False
-    for line, cell in enumerate(cells):
-        row = index.setdefault(own.comparable(cell), len(keys)) if cell else None
-        rows.append(row)
-        if row is None:
-            continue
+    cells, row_of, spelling, warned = column.text.values, dict[str, int](), dict[int, str](), False
+    for cell in filter(None, dict.fromkeys(cells)):
+        row = row_of[cell] = index.setdefault(own.comparable(cell), len(keys))
         if row == len(keys):
             keys.append(cell)
-        first = spelling.setdefault(row, line)
-        if cells[first] != cell and not warned:
-            message = f'"{cell}" and "{cells[first]}" differ only by case, and count as one {own.noun}'
+        if spelling.setdefault(row, cell) != cell and not warned:
+            message = f'"{cell}" and "{spelling[row]}" differ only by case, and count as one {own.noun}'
             remedy = "If they are two, give the table `case_sensitive: true`."
-            notes.append(Diagnostic("warning", message, column.locate(line), remedy))
+            notes.append(Diagnostic("warning", message, column.locate(cells.index(cell)), remedy))
             warned = True
 
     def absent(row: int) -> Diagnostic:
         message = f'{column.header} "{keys[row]}" has no row in {_key_column(own).header_place.file}'
         remedy = "Add the row, or give that table `defaults` for the columns that rules read."
-        return Diagnostic("error", message, column.locate(spelling[row]), remedy)
+        return Diagnostic("error", message, column.locate(cells.index(spelling[row])), remedy)
 
-    chosen = [own.index.get(own.comparable(key)) for key in keys]
+    chosen = list(map(own.index.get, index))
     columns = {name: _spread(c, chosen, absent) for name, c in own.columns.items() if name != own.key_name}
     table = replace(own, size=len(keys), keys=keys, columns=columns)
-    return table, Field(own.noun, table.row_type, rows, column.text.explain)
+    return table, Field(own.noun, table.row_type, list(map(row_of.get, cells)), column.text.explain)
 
 
 def _spread(column: Column, rows: list[int | None], absent: Callable[[int], Diagnostic]) -> Column:

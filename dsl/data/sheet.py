@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
+from itertools import zip_longest
 
 from pickrule.dsl.data import numbers, times
 from pickrule.dsl.data.column import Column, Conventions
@@ -72,19 +73,16 @@ def to_table(sheet: Sheet, spec: TableSpec, zone: int, notes: list[Diagnostic]) 
         if any(sheet.rows[row][len(header) :]):
             remedy = "Put quotes around a cell that holds the separator, or give the column a header."
             raise error(sheet.locate(row, len(header)), "this row has more cells than the header", remedy)
-    cells = {name: [_cell(sheet.rows[row], at) for row in rows] for name, at in positions.items()}
+    by_position = list(zip_longest(header, *(sheet.rows[row] for row in rows), fillvalue=""))
+    cells = {name: list(by_position[at][1:]) for name, at in positions.items()}
     if _ends_in_totals(cells, key):
         notes.append(Diagnostic("notice", "this row of totals is left out", sheet.locate(rows.pop(), 0)))
         cells = {name: column[:-1] for name, column in cells.items()}
+    from_text = not sheet.numbers_are_typed
+    has_commas = cache(lambda: from_text and _has_decimal_commas(cells))
     conventions = Conventions(
-        spec.case_sensitive,
-        spec.decimal,
-        spec.date_format,
-        cache(lambda: not sheet.numbers_are_typed and _has_decimal_commas(cells)),
-        zone,
+        spec.case_sensitive, spec.decimal, spec.date_format, has_commas, zone, not from_text
     )
-    if sheet.numbers_are_typed and spec.decimal == ",":
-        conventions = Conventions(spec.case_sensitive, None, spec.date_format, zone=zone)
 
     def column(name: str) -> Column:
         at, own = positions.get(name, 0), cells.get(name, [""] * len(rows))
@@ -106,10 +104,6 @@ def to_table(sheet: Sheet, spec: TableSpec, zone: int, notes: list[Diagnostic]) 
             raise error(scalar.place, f'table "{spec.name}" has no column "{name}"', suggest(name, columns))
     noun = next((one for one, many in COLLECTION_OF.items() if many == spec.name), f"row of {spec.name}")
     return Table(spec.name, noun, len(rows), columns, key_name=key, exact_case=spec.case_sensitive)
-
-
-def _cell(row: Sequence[str], position: int) -> str:
-    return row[position] if position < len(row) else ""
 
 
 def _header_row(sheet: Sheet, spec: TableSpec, key: str | None) -> int:

@@ -154,7 +154,9 @@ class Lowering(Scalars):
     ) -> tuple[ir.Source, Binding]:
         """A loop over a table, or over values that the data alone gives."""
         name, table = new_variable(var), var.type.table
-        elements = _elements(Evaluator(), e.For(var, source))({})
+        evaluator = Evaluator()
+        each = evaluator.each([e.For(var, source)], evaluator.value(var))
+        elements = attempt(lambda scope: list(each(scope)), {}) or []
         domain = range(table.size) if table else elements
         positions = elements if table else range(len(elements))
         if join := find_join(clauses):
@@ -181,11 +183,15 @@ class Lowering(Scalars):
             return None
         name = "keys", canonical(inner)
         if name not in self._shared:
-            of_order = _elements(Evaluator(), e.For(var, e.Distinct(rest, source.value)))
-            values = [of_order({first.var.serial: order}) for order in range(self._orders)]
+            evaluator = Evaluator()
+            each = evaluator.each(rest, evaluator.value(source.value))
+            scopes = ({first.var.serial: order} for order in range(self._orders))
+            values = [attempt(lambda at: set(each(at)), scope) or () for scope in scopes]
             domain = range(var.type.table.size) if var.type.table else sorted(set().union(*values))
             position = {value: n for n, value in enumerate(domain)}
-            lists = ir.Lists(f"the keys {describe(inner)}", [[position[v] for v in row] for row in values])
+            lists = ir.Lists(
+                f"the keys {describe(inner)}", [sorted(map(position.__getitem__, row)) for row in values]
+            )
             self._shared[name] = lists, domain
         lists, domain = self._shared[name]
         batch, binding = self.lower(first.source.batch, env).formula, Binding(new_variable(var), domain)
@@ -218,11 +224,6 @@ def as_sums(expr: e.Aggregate) -> e.Expr:
     return (
         mean if expr.default is None else e.Choose(expr.type, e.check("<", e.ZERO, count), mean, expr.default)
     )
-
-
-def _elements(evaluator: Evaluator, loop: e.For) -> Any:
-    each = evaluator.each([loop], evaluator.value(loop.var))
-    return lambda scope: attempt(lambda at: list(each(at)), scope) or []
 
 
 def _only_key(amount: e.Expr, outer: Env) -> e.Expr | None:

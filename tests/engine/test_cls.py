@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from pickrule.dsl import cache
 from pickrule.engine.analysis import loops
-from pickrule.engine.cls import cache
 from pickrule.engine.cls.engine import assemble
 from pickrule.engine.cls.generate.functions import generate
 from pickrule.engine.cls.generate.native import Native

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import llvmlite
 import llvmlite.binding as llvm
 
-from pickrule.engine.cls import cache
+from pickrule.dsl import cache
 from pickrule.engine.cls.generate.llvm import translate
 from pickrule.engine.cls.generate.symbols import Kind
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numba
 
-from pickrule.engine.cls import cache as code_cache
+from pickrule.dsl import cache as code_cache
 from pickrule.engine.cls.kernel.anneal import anneal, sample
 from pickrule.engine.cls.kernel.compiling import Pointer, kernel_type
 from pickrule.engine.cls.kernel.plan import adopt

@@ -1,4 +1,4 @@
-"""Where compiled code is kept between runs. Losing it costs time only."""
+"""Where the parser's tables and compiled code are kept between runs. Losing it costs time only."""
 
 import hashlib
 import os

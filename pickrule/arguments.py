@@ -1,0 +1,49 @@
+"""The command's options. They use argparse because Typer takes a third of `validate`'s time to import."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from pickrule.dsl.exact import SECONDS_IN
+
+
+def parser() -> ArgumentParser:
+    top = ArgumentParser("pickrule", description="Batch warehouse orders by rules that you write in YAML.")
+    top.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> ArgumentParser:
+        # An abbreviation that works today would break when a later option shares its start.
+        own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        own.add_argument("spec", type=Path, metavar="SPEC", help="the spec file")
+        own.add_argument("--set", action="append", default=[], metavar="PARAM=VALUE", help="override a param")
+        own.add_argument("--table", action="append", default=[], metavar="NAME=FILE", help="replace a table")
+        return own
+
+    command("validate", "Check a spec and its data, without solving.")
+    solve = command("solve", "Find the best plan. Ctrl-C stops early with the best so far.")
+    check = command("check", "Score a plan against a spec's rules.")
+    compile_ = command("compile", "Print the code or model that an engine gets for a spec.")
+    for own in (solve, compile_):
+        own.add_argument("--engine", metavar="E", help="auto (the default), cls or cpsat")
+    solve.add_argument("--time-limit", type=seconds, metavar="S", help="seconds in all; 10 by default")
+    solve.add_argument("--seed", type=int, metavar="N", help="for the random choices; 1 by default")
+    solve.add_argument("--workers", type=int, metavar="N", help="threads; one for each core by default")
+    solve.add_argument("--moves", type=count, metavar="N", help="a budget in place of time; runs then repeat")
+    solve.add_argument("--out", type=Path, metavar="DIR", help="write plan.json in this folder")
+    check.add_argument("plan", type=Path, metavar="PLAN", help="a plan.json")
+    for own in (solve, check):
+        own.add_argument("--json", action="store_true", help="print only the plan, as JSON")
+    return top
+
+
+def seconds(text: str) -> float:
+    """`90`, or a duration as in a spec: `90 s`, `1.5min`."""
+    for unit, size in SECONDS_IN.items():
+        if text.endswith(unit):
+            return float(text.removesuffix(unit)) * size
+    return float(text)
+
+
+def count(text: str) -> int:
+    """`5000000` or `5e6`."""
+    return int(text) if text.isdigit() else int(min(float(text), 2**63))

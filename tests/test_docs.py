@@ -1,0 +1,71 @@
+"""Every example in the manual runs."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+import pickrule
+from support.specs import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language, pages=PAGES):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.DOTALL | re.MULTILINE)
+    return [block for page in pages for block in pattern.findall(page.read_text(encoding="utf-8"))]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "specs", tmp_path / "specs")
+    (tmp_path / "wave.yaml").write_text(blocks("yaml")[0])
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("block", blocks("yaml"), ids=lambda block: block.split(":")[0])
+def test_a_spec_or_fragment_solves(folder, block):
+    spec = yaml.load(blocks("yaml")[0], yaml.BaseLoader)
+    for key, value in yaml.load(block, yaml.BaseLoader).items():
+        spec[key] = spec.get(key, {}) | value if isinstance(value, dict) else value
+    (folder / "merged.yaml").write_text(yaml.dump(spec))
+    problem = pickrule.load("merged.yaml")
+    assert problem.notes == ()
+    assert problem.solve(moves=100_000).valid
+
+
+@pytest.mark.parametrize("block", [block for block in blocks("sh") if "pickrule " in block], ids=len)
+def test_commands_succeed(folder, block):
+    for line in re.findall(r"(?m)^pickrule .*", block):
+        budget = ["--moves", "50000"] * line.startswith("pickrule solve")
+        done = subprocess.run(
+            [sys.executable, "-m", *shlex.split(line), *budget], capture_output=True, text=True
+        )
+        assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_python_runs(folder):
+    (block,) = blocks("python")
+    exec(block, {})
+    assert (folder / "out/plan.json").is_file()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_manual_lists_every_template_with_its_parameters():
+    rows = {
+        row.split("`")[1]: row for row in re.findall(r"(?m)^\| `.*", (ROOT / "docs/language.md").read_text())
+    }
+    for file in (ROOT / "rules").glob("*.yaml"):
+        for name, template in yaml.safe_load(file.read_text())["templates"].items():
+            for param, default in template["params"].items():
+                assert (f"`{param}`" if default == "required" else f"`{param}` = `{default}`") in rows[name]
