@@ -123,7 +123,7 @@ def _read_settings(spec: Spec, root: Mapping, path: Path) -> None:
     if "rules" not in root.values and not spec.rules:
         raise error(root.place, "the spec has no `rules`", "Add `rules:` with at least one rule under it.")
     spec.place = root.keys.get("tables", root.place)
-    spec.name = as_scalar(root.values["name"], "name").text if "name" in root.values else path.stem
+    spec.name = as_scalar(root.values["name"], "name").text if "name" in root.values else path.name
     if "leave_out" in decide.values:
         spec.leave_out = expression(decide.values["leave_out"], "leave_out")
     solve = as_mapping(root.values.get("solve"), "solve", _SOLVE)

@@ -8,7 +8,7 @@ from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import BATCH, CONDITION
 from pickrule.dsl.tree import contains, rebuild, substitute
 from pickrule.engine.analysis.instances import watched
-from pickrule.engine.analysis.loops import as_sums
+from pickrule.engine.analysis.sums import as_sums
 
 _ACROSS = (e.BatchOf, e.Planned, e.Batches)
 

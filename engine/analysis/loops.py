@@ -13,6 +13,7 @@ from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.coded import ZERO, Coded, aligned, calculate, encode, op
 from pickrule.engine.analysis.instances import Instances
 from pickrule.engine.analysis.lower import Binding, Env, Scalars, new_variable
+from pickrule.engine.analysis.sums import as_sums
 from pickrule.engine.analysis.tabulate import (
     attempt,
     by_order_and_key,
@@ -211,19 +212,6 @@ class Lowering(Scalars):
         return ir.Distinct(
             tuple(lowered), formula, None if binding.coded else max(len(binding.domain), 1)
         ), binding
-
-
-def as_sums(expr: e.Aggregate) -> e.Expr:
-    """`any`, `all` and `mean` in terms of `sum`."""
-    if expr.kind == "any":
-        return e.check("<", e.ZERO, e.total(expr.clauses + e.filters(expr.body)))
-    if expr.kind == "all":
-        return e.check("<=", e.total(expr.clauses + e.filters(e.negation(expr.body))), e.ZERO)
-    count = e.total(expr.clauses)
-    mean = e.Call(expr.type, "/", (e.total(expr.clauses, expr.body), count))
-    return (
-        mean if expr.default is None else e.Choose(expr.type, e.check("<", e.ZERO, count), mean, expr.default)
-    )
 
 
 def _only_key(amount: e.Expr, outer: Env) -> e.Expr | None:

@@ -7,12 +7,14 @@ from pickrule.engine.analysis import ir
 
 Range = tuple[int, int]
 
+_WIDE = 1 << 40  # below this, a tighter range is not worth the time
+
 
 class Ranges:
     """A variable's range is known once the fold that binds it has been asked for."""
 
-    def __init__(self, orders: int, policies: int) -> None:
-        self._orders, self._policies = orders, policies
+    def __init__(self, orders: int, policies: int, largest_batch: int | None = None) -> None:
+        self._orders, self._policies, self._largest = orders, policies, largest_batch or orders
         self._known: dict[int, tuple[object, Range]] = {}
         self.widest = 0  # the greatest size of any value met so far
 
@@ -32,32 +34,59 @@ class Ranges:
             case ir.At(array, index):
                 self.of(index)
                 return min(array.values, default=0), max(array.values, default=0)
+            case ir.Op("//" | "round/" as name, (top, bottom)):
+                return _quotient_range(self.of(top), self.of(bottom), _least_size(bottom), name == "round/")
             case ir.Op(name, args):
-                return operation_range(name, [self.of(arg) for arg in args])
+                return _operation_range(name, [self.of(arg) for arg in args])
             case ir.Fold(kind, clauses, body, empty):
                 fewest, most = self.count(clauses)
                 low, high = self.of(body)
                 if kind == "sum":
-                    return min(low * fewest, low * most), max(high * fewest, high * most)
+                    return self._shared_out(
+                        node, min(low * fewest, low * most), max(high * fewest, high * most)
+                    )
                 otherwise = self.of(empty) if empty else (0, 0) if not fewest else (low, high)
                 return min(low, otherwise[0]), max(high, otherwise[1])
             case ir.Total(batch, weights):
                 self.of(batch)
-                return _sums(weights.values)
+                return self._sums(weights.values)
             case ir.KeyTotal(batch, grid, key):
                 self.of(batch), self.of(key)
-                low = sum(min(0, *row.values(), 0) for row in grid.rows)
-                return low, sum(max(0, *row.values(), 0) for row in grid.rows)
+                low = self._sums([min(row.values(), default=0) for row in grid.rows])[0]
+                return low, self._sums([max(row.values(), default=0) for row in grid.rows])[1]
             case ir.PolicyOf(batch):
                 self.of(batch)
                 return 0, self._policies - 1
-            case ir.Size(inner) | ir.Rank(inner) | ir.BatchOf(inner):
+            case ir.Size(batch):
+                self.of(batch)
+                return 0, self._largest
+            case ir.Rank(inner) | ir.BatchOf(inner):
                 self.of(inner)
                 return 0, self._orders
             case ir.Planned(order):
                 self.of(order)
                 return 0, 1
         raise AssertionError(node)
+
+    def _sums(self, values: Sequence[int]) -> Range:
+        """Of one number for each order of a batch."""
+        ordered = sorted(values)
+        low = sum(value for value in ordered[: self._largest] if value < 0)
+        return low, sum(value for value in ordered[-self._largest :] if value > 0)
+
+    def _shared_out(self, node: ir.Fold, low: int, high: int) -> Range:
+        """Narrows a wide sum over batches: they can be many or large, but not both."""
+        split = ir.per_batch(node) if max(-low, high) > _WIDE and self._largest == self._orders else None
+        if split is None:
+            return low, high
+        least = most = 0
+        for power in range(self._orders.bit_length()):
+            sized = Ranges(self._orders, self._policies, min((2 << power) - 1, self._orders))
+            for var in ir.free_variables(split[1]):
+                sized._remember(var, self.of(var))
+            share, batches = sized.of(split[1]), -(-self._orders // (1 << power))
+            least, most = min(least, share[0] * batches), max(most, share[1] * batches)
+        return max(low, least), min(high, most)
 
     def count(self, clauses: Sequence[ir.Clause]) -> Range:
         """How many elements the clauses give."""
@@ -95,14 +124,29 @@ class Ranges:
                 return (0, width), (0, width - 1)
             case ir.Members(batch):
                 self.of(batch)
+                return (0, self._largest), (0, self._orders)
         return (0, self._orders), (0, self._orders)
 
 
-def _sums(values: Sequence[int]) -> Range:
-    return sum(value for value in values if value < 0), sum(value for value in values if value > 0)
+def _least_size(node: ir.Int) -> int:
+    """How near to 0 a value can come without being 0."""
+    match node:
+        case ir.Param(value=value):
+            return max(abs(value), 1)
+        case ir.Op("*", (a, b)):
+            return _least_size(a) * _least_size(b)
+        case ir.At(array) | ir.Total(weights=array) if isinstance(node, ir.At) or min(array.values) >= 0:
+            return min((abs(value) for value in array.values if value), default=1)
+    return 1
 
 
-def operation_range(name: str, args: Sequence[Range]) -> Range:
+def _quotient_range(top: Range, bottom: Range, least: int, rounding: bool) -> Range:
+    divisors = [y for y in (*bottom, -least, least) if y and bottom[0] <= y <= bottom[1]]
+    floors = [x // y for x in top for y in divisors] + [0] * (bottom[0] <= 0 <= bottom[1])
+    return min(floors), max(floors) + rounding
+
+
+def _operation_range(name: str, args: Sequence[Range]) -> Range:
     (a, b), (c, d) = args[0], args[-1]
     match name:
         case "+":
@@ -122,8 +166,4 @@ def operation_range(name: str, args: Sequence[Range]) -> Range:
             return min(args[1][0], c), max(args[1][1], d)
         case "%":
             return min(c + 1, 0), max(d - 1, 0)
-        case "//" | "round/":
-            divisors = [y for y in (c, d, -1, 1) if y and c <= y <= d]
-            floors = [x // y for x in (a, b) for y in divisors] + [0] * (c <= 0 <= d)
-            return min(floors), max(floors) + (name == "round/")
     return 0, 1

@@ -90,7 +90,7 @@ def test_the_place_is_found_through_quotes_and_folding(value, line, column):
 )
 def test_a_line_that_needs_quotes_is_shown_mended(line, mended):
     assert refusal(f"rules:\n  r:\n{line}\n").endswith(f"Write the line as:\n  {mended}")
-    assert load_text(f"rules:\n  r:\n{mended}\n").name == "spec"
+    assert load_text(f"rules:\n  r:\n{mended}\n").name == "spec.yaml"
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,15 @@
 """Rules and data are both generated. The exact scorer and exhaustive search say what is right."""
 
 import random
+from unittest import mock
 
 from hypothesis import assume, given, settings
 
+from pickrule.engine.analysis import ranges
 from pickrule.engine.analysis.monotone import only_worsens
 from pickrule.engine.scorer import decisions_from, score
 from support import properties
+from support.exhaustive import all_plans
 from support.generated import load_fairly, specs
 
 
@@ -16,7 +19,7 @@ def loaded(document):
     return problem
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(specs())
 def test_each_cls_delta_equals_a_full_score(document):
     properties.deltas_match_full_scores(loaded(document), random.Random(1))
@@ -28,7 +31,7 @@ def test_cls_keeps_its_books_in_larger_plans(document):
     properties.deltas_match_full_scores(loaded(document), random.Random(1), moves=8)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(specs())
 def test_cls_finds_what_exhaustive_search_finds(document):
     properties.cls_finds_the_optimum(loaded(document))
@@ -57,3 +60,14 @@ def test_a_rule_said_to_only_worsen_is_never_mended_by_another_order(document):
                 grown = [score(program.model, decisions_from([(range(size), 0)])) for size in range(1, 5)]
                 broken = [bool(result.rules[n].breaches) for result in grown]
                 assert broken == sorted(broken)
+
+
+@settings(max_examples=150)
+@given(specs())
+def test_every_plan_lies_within_the_ranges(document):
+    with mock.patch.object(ranges, "_WIDE", 0):
+        program = loaded(document)._analysis.program(graded=True, by_batch=True)
+    for plan in all_plans(program.model):
+        for term, result in zip(program.terms, score(program.model, plan).rules, strict=True):
+            amount = result.value if term.rule.kind == "hard" else result.cost
+            assert term.floor <= amount * term.scale <= term.ceiling

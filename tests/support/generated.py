@@ -51,6 +51,7 @@ def _tables(chance, orders):
                 "value": pick([-3, 0, 1, 2, 7, 2.5]),
                 "rush": pick([True, False]),
                 "due": pick(["08:00", "08:01", "08:00:30"]),
+                "day": pick(["2026-03-01 23:59:59", "2026-03-02", "2026-03-02 00:00:02"]),
                 "extra": pick(["", 1, 4.5]) if n else 2,
             }
             for n in range(orders)
@@ -172,6 +173,8 @@ class RuleWriter:
                 batch and f"count(distinct({batch}.lines.sku))",
                 batch and f"(max({batch}.orders.due) - min({batch}.orders.due))",
                 batch and f"min({batch}.lines.weight)",
+                batch and f"(mean({batch}.orders.day) - 2026-03-02)",
+                batch and f"(date(max({batch}.orders.day)) - 2026-03-02) / 24 h",
                 batch and f"sum(x.colour == {text} for x in {batch}.orders)",
                 batch and f"sum(not any(n.code == {text} for n in x.lines) for x in {batch}.orders)",
                 order and f"{order}.value",
