@@ -11,8 +11,8 @@ import numba
 from instances import SHAPES, write_day
 
 import pickrule
-from pickrule.engine.cls.generate.functions import Generated, generate
-from pickrule.engine.cls.generate.native import Native
+from pickrule.engine.generate.functions import Generated, generate
+from pickrule.engine.native.machine import Native
 
 # Numba gets stand-ins for the two bit operations. They compute nothing useful, and only flatter its time.
 STAND_INS = "def popcount(bits):\n    return bits\ndef lowest_bit(bits):\n    return bits\n"

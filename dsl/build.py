@@ -1,16 +1,21 @@
 """From a spec and its sheets to a checked model."""
 
 from dataclasses import replace
+from itertools import chain
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset, hidden, link
 from pickrule.dsl.data.sheet import Sheet, first_utc_offset, to_table
+from pickrule.dsl.data.square import unsquared
 from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error
 from pickrule.dsl.evaluate import DataFault, Evaluator
+from pickrule.dsl.floor.build import build_floor
+from pickrule.dsl.floor.survey import Survey
 from pickrule.dsl.guards import emptied_by_skips, not_skipped
 from pickrule.dsl.membership import with_known_batches
 from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.parts import emptied_by_waiting, settled
 from pickrule.dsl.reach import check_data
 from pickrule.dsl.resolve.functions import needs_default
 from pickrule.dsl.resolve.resolver import Resolver, Scope
@@ -19,7 +24,7 @@ from pickrule.dsl.spec.records import COLLECTION_OF, RuleSpec, Spec
 from pickrule.dsl.spec.templates import Part, expand
 from pickrule.dsl.syntax import Name
 
-_NOT_IN_THIS_RELEASE = ("stock", "box_types", "paths", "distances")
+_NOT_IN_THIS_RELEASE = ("box_types",)
 
 
 def check_table_names(spec: Spec) -> None:
@@ -40,7 +45,11 @@ def build_model(spec: Spec, sheets: dict[str, Sheet], notes: list[Diagnostic]) -
     data = _dataset(spec, sheets, settings, notes)
     leave_out = bool(spec.leave_out and settings.setting(spec.leave_out, "condition"))
     resolver = Resolver(spec, notes, data, leave_out)
-    rules, problems = [], list[Diagnostic]()
+    rules, problems, floor = [], list[Diagnostic](), None
+    try:
+        floor = build_floor(Survey(spec.layout, spec, data, resolver, notes)) if spec.layout else None
+    except InputError as fault:
+        problems += fault.diagnostics
     for written in spec.rules.values():
         try:
             if written.enabled is None or settings.setting(written.enabled, "condition"):
@@ -53,7 +62,7 @@ def build_model(spec: Spec, sheets: dict[str, Sheet], notes: list[Diagnostic]) -
             ).diagnostics
     if problems:
         raise InputError(*dict.fromkeys(problems))
-    return Model(spec.name, data, tuple(rules), leave_out, _duration(spec, resolver, data))
+    return Model(spec.name, data, tuple(rules), leave_out, _duration(spec, resolver, data, leave_out), floor)
 
 
 def _dataset(spec: Spec, sheets: dict[str, Sheet], settings: Resolver, notes: list[Diagnostic]) -> Dataset:
@@ -67,6 +76,8 @@ def _dataset(spec: Spec, sheets: dict[str, Sheet], settings: Resolver, notes: li
         except DataFault as fault:
             raise fault.as_error() from None
 
+    if "distances" in sheets:
+        sheets = sheets | {"distances": unsquared(sheets["distances"], spec.tables["distances"])}
     zone = first_utc_offset(list(sheets.values()))
     tables = {name: to_table(sheet, spec.tables[name], zone, notes) for name, sheet in sheets.items()}
     data = link(tables, keep, spec.tables["lines"].place or spec.place, notes)
@@ -108,8 +119,9 @@ def _rule(
         clauses, body = clauses + e.filters(body.left), body.right
     if leave_out and clauses and not_skipped(clauses[0]) != e.TRUE:
         clauses = (e.Where(e.TRUE), *clauses)  # a skip in the first loop has nowhere further out to go
-    whole = with_known_batches(e.total(clauses, e.number("*", body, weight or e.ONE)), data.links["order"])
-    for aggregate in emptied_by_skips(whole) if leave_out else ():
+    whole = settled(e.total(clauses, e.number("*", body, weight or e.ONE)), data, leave_out)
+    whole = with_known_batches(whole, data.links["order"])
+    for aggregate in chain(emptied_by_skips(whole), emptied_by_waiting(whole)) if leave_out else ():
         raise needs_default(aggregate.kind, aggregate.place)
     body, factor = whole.body.args
     rule = Rule(written.name, written.place, parts.kind, whole.clauses, body, weight and factor, priority)
@@ -142,11 +154,11 @@ def _seen_from(rule: RuleSpec, spec: Spec, fault: InputError) -> InputError:
     return error(rule.use.place, message, "\n".join([first.remedy, *hints]))
 
 
-def _duration(spec: Spec, resolver: Resolver, data: Dataset) -> tuple[e.Var, e.Expr] | None:
+def _duration(spec: Spec, resolver: Resolver, data: Dataset, leave_out: bool) -> tuple[e.Var, e.Expr] | None:
     key, batch = "batch.duration", e.batch_variable()
     if key not in spec.definitions:
         return None
     name = Name(spec.definitions[key].place, key)
-    duration = Operand(resolver.defined(key, batch, name), name).number()
+    duration = settled(Operand(resolver.defined(key, batch, name), name).number(), data, leave_out)
     check_data(e.total((e.For(batch, e.Batches()),), duration), data)
     return batch, duration

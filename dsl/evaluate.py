@@ -11,7 +11,7 @@ from typing import Any
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.diagnostics import Diagnostic, InputError, suggest
-from pickrule.dsl.exact import rounded
+from pickrule.dsl.exact import Number, rounded
 from pickrule.dsl.joins import Join, find_join
 from pickrule.dsl.operations import CAN_FAIL, OPERATIONS, Undefined
 
@@ -21,11 +21,23 @@ Loop = Callable[[Scope], Iterator[Any]]
 
 
 @dataclass(frozen=True)
+class Route:
+    """`way` is what is walked, from the depot and back: points, or the names of nodes."""
+
+    stops: Sequence[int]
+    way: Sequence[tuple[Number, Number]] | Sequence[str] = ()
+    length: Number = 0
+    certain: bool = True  # false if a search found it, and a shorter one may exist
+
+
+@dataclass(frozen=True)
 class Decisions:
     """A plan in row numbers. Batches are in the order of their first orders."""
 
     members: Sequence[Sequence[int]] = ()
     policies: Sequence[int] = ()
+    taken: Sequence[int] = ()  # with stock: for each part of a line, in steps
+    routes: Sequence[Route] = ()  # with a layout: for each batch
 
 
 class LeftOut(Exception):
@@ -89,6 +101,12 @@ class Evaluator:
             case e.PolicyOf():
                 batch = self.value(expr.batch)
                 return lambda scope: self._plan.policies[batch(scope)]
+            case e.Distance():
+                batch = self.value(expr.batch)
+                return lambda scope: self._plan.routes[batch(scope)].length
+            case e.Taken():
+                line = self.value(expr.line)
+                return lambda scope: self._plan.taken[line(scope)]
         raise AssertionError(expr)
 
     def each(self, clauses: Sequence[e.Clause], body: Closure) -> Loop:

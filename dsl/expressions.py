@@ -139,6 +139,19 @@ class PolicyOf(Expr, Decision):
     batch: Expr
 
 
+@dataclass(frozen=True)
+class Distance(Expr, Decision):
+    batch: Expr
+
+
+@dataclass(frozen=True)
+class Taken(Expr, Decision):
+    """How many steps of a line's part are taken from stock. `order` is the line's."""
+
+    line: Expr
+    order: Expr
+
+
 class Source(Node):
     """What a variable ranges over."""
 

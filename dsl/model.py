@@ -6,6 +6,7 @@ from functools import cached_property
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.diagnostics import Place
+from pickrule.dsl.floor.grounds import Floor
 from pickrule.dsl.spec.records import Kind
 from pickrule.dsl.violation import violation
 
@@ -41,6 +42,7 @@ class Model:
     rules: tuple[Rule, ...]
     leave_out: bool = False
     duration: tuple[e.Var, e.Expr] | None = None  # `batch.duration` of the variable, if defined
+    floor: Floor | None = None
 
     @cached_property
     def priorities(self) -> list[int]:

@@ -38,8 +38,10 @@ class Limits:
 
 @dataclass(frozen=True)
 class Conflict:
-    rule: Rule
-    orders: tuple[int, ...] = ()
+    """Without a rule, stock is short."""
+
+    rule: Rule | None
+    about: tuple[str, ...] = ()  # the keys of orders, or of items
 
 
 @dataclass(frozen=True)

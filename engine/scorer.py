@@ -39,11 +39,11 @@ class Score:
         return not any(scored.breaches for scored in self.rules)
 
 
-def decisions_from(batches: Iterable[tuple[Iterable[int], int]]) -> Decisions:
+def decisions_from(batches: Iterable[tuple[Iterable[int], int]], taken: Sequence[int] = ()) -> Decisions:
     """The plan with these (orders, policy) batches, in its one canonical order."""
     ordered = sorted((sorted(orders), policy) for orders, policy in batches)
     return Decisions(
-        [orders for orders, _ in ordered if orders], [policy for orders, policy in ordered if orders]
+        [orders for orders, _ in ordered if orders], [policy for orders, policy in ordered if orders], taken
     )
 
 

@@ -6,10 +6,14 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from pickrule.dsl.diagnostics import InputError
+from pickrule.dsl.model import Model
 from pickrule.engine.analysis.hopeless import certain_conflict
+from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.outcome import Limits, Outcome
+from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import Score, score
+from pickrule.engine.sourcing import is_sound
 
 ENGINES = ("auto", "cls", "cpsat")
 _PROVABLE_ORDERS = 12  # up to here CP-SAT usually proves the optimum within a second or two
@@ -35,17 +39,25 @@ def engine_named(name: str, analysis: Analysis) -> Engine:
 
 def solve(analysis: Analysis, engine: str, limits: Limits) -> tuple[Outcome, Score | None]:
     """The outcome, and the exact score of its plan or else of its nearest miss."""
-    if conflict := certain_conflict(analysis.program(graded=True, by_batch=True)):
+    program = analysis.program(graded=True, by_batch=True)
+    if conflict := certain_conflict(program):
         return Outcome(engine, proven=True, conflict=conflict), None
     outcome = (
         _auto(analysis, limits)
         if engine == "auto"
         else engine_named(engine, analysis).solve(analysis, limits)
     )
-    plan = outcome.plan or outcome.nearest
-    scored = score(analysis.model, plan) if plan else None
-    if scored and outcome.plan:
-        _verify(outcome, scored)
+    plan, model = outcome.plan or outcome.nearest, analysis.model
+    if plan is None:
+        return outcome, None
+    scored = score(model, plan)
+    if outcome.plan:
+        _verify(outcome, scored, model)
+    # A search may have gone by routes that are not the shortest known, if no rule can gain from that.
+    if not all(route.certain for route in plan.routes) and shorter_is_better(program):
+        plan = routed(model, plan)
+        scored = score(model, plan)
+        outcome = replace(outcome, plan=plan) if scored.valid and is_sound(model.data, plan) else outcome
     return outcome, scored
 
 
@@ -73,7 +85,9 @@ def _try_cpsat(analysis: Analysis, limits: Limits) -> Outcome | None:
         return None
 
 
-def _verify(outcome: Outcome, scored: Score) -> None:
+def _verify(outcome: Outcome, scored: Score, model: Model) -> None:
+    if outcome.plan and not is_sound(model.data, outcome.plan):
+        raise InternalError(f"`{outcome.engine}` gave a plan that does not agree with the stock")
     for result in scored.rules:
         if result.breaches:
             raise InternalError(f'`{outcome.engine}` gave a plan that breaks rule "{result.rule.name}"')

@@ -71,7 +71,7 @@ def _pairs(given: list[str], form: str) -> dict[str, str]:
 
 def _validate(problem: Problem, options: Namespace) -> int:
     model = problem._model
-    counts = {"order": model.data.orders.size, "line": model.data.lines.size, "rule": len(model.rules)}
+    counts = {"order": model.data.orders.size, "line": len(model.data.line_parts), "rule": len(model.rules)}
     sizes = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
     print(printable(f"{options.spec} is valid: {sizes}."))
     return SUCCESS

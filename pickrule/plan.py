@@ -16,7 +16,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
 
 @dataclass(frozen=True, kw_only=True)
 class Pick:
-    """`line` counts the order's lines from 1, and `slot` the batch's orders."""
+    """`line` counts the order's lines from 1, `slot` the batch's orders, and `stop` its stops."""
 
     line: int
     location: str | None
@@ -24,6 +24,7 @@ class Pick:
     sku: str | None
     quantity: Number
     slot: int
+    stop: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,9 @@ class Batch:
     orders: tuple[str, ...]
     policy: str | None
     duration: Number | None
+    distance: Number | None = None
     picks: tuple[Pick, ...]
+    route: tuple[tuple[Number, Number], ...] | tuple[str, ...] | None = None  # points, or the names of nodes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +71,7 @@ class Plan:
     batches: tuple[Batch, ...] = ()
     left_out: tuple[str, ...] = ()
     conflict: tuple[Conflict, ...] = ()
-    faults: tuple[str, ...] | None = None  # from `check`: orders that are missing, repeated or unknown
+    faults: tuple[str, ...] | None = None  # from `check`: what no plan can do, whatever the rules
     stats: dict[str, float] = field(default_factory=dict)
 
     @property

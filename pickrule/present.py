@@ -1,56 +1,85 @@
 """Puts an engine's row numbers and a score into the user's keys and words."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any, cast
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.times import write_time
 from pickrule.dsl.evaluate import Decisions
-from pickrule.dsl.exact import written
+from pickrule.dsl.exact import tidy, written
+from pickrule.dsl.floor.grounds import SortKey
 from pickrule.dsl.model import Model
+from pickrule.engine.routing.routes import lines_picked
 from pickrule.engine.scorer import Breach, Score, durations
 from pickrule.plan import Batch, Pick, RuleResult
 
 
 def batches_of(model: Model, plan: Decisions, ids: Sequence[int]) -> tuple[Batch, ...]:
-    data, lengths = model.data, durations(model, plan)
+    data, lengths, numbers = model.data, durations(model, plan), line_numbers(model.data)
+    routes = plan.routes if model.floor and not isinstance(model.floor.ground, SortKey) else None
     return tuple(
         Batch(
             id=ids[n],
             orders=tuple(data.orders.keys[order] for order in orders),
             policy=data.policies.keys[plan.policies[n]] if data.policies else None,
             duration=lengths[n] if lengths else None,
-            picks=_picks(data, orders),
+            distance=routes[n].length if routes else None,
+            picks=tuple(_picks(model, plan, n, numbers)),
+            route=cast(Any, tuple(routes[n].way)) if routes else None,
         )
         for n, orders in enumerate(plan.members)
     )
 
 
-def _picks(data: Dataset, orders: Sequence[int]) -> tuple[Pick, ...]:
-    """With no layout there is no walk, so they come order by order."""
+def line_numbers(data: Dataset) -> list[int]:
+    """For each row of `lines`, which of its order's lines it is, or is a part of."""
+    numbers, counts = list[int](), Counter[int]()
+    for parts in data.line_parts:
+        order = data.links["order"].values[parts[0]]
+        counts[order] += 1
+        numbers += [counts[order]] * len(parts)
+    return numbers
 
-    def key(noun: str, line: int) -> str | None:
-        link = data.links.get(noun)
-        return (
-            link.type.table.keys[link.values[line]]
-            if link and link.type.table and link.values[line] is not None
-            else None
-        )
 
-    quantities = data.quantity.values
-    return tuple(
-        Pick(
-            line=number,
-            location=key("location", line),
-            order=data.orders.keys[order],
-            sku=key("item", line),
-            quantity=quantities[line],
-            slot=slot,
-        )
-        for slot, order in enumerate(orders, 1)
-        for number, line in enumerate(data.links["order"].rows_with[order], 1)
+def key_of(data: Dataset, noun: str, line: int) -> str | None:
+    """That of the line's order, item or location."""
+    link = data.links.get(noun)
+    return (
+        link.type.table.keys[link.values[line]]
+        if link and link.type.table and link.values[line] is not None
+        else None
     )
+
+
+def _picks(model: Model, plan: Decisions, batch: int, numbers: Sequence[int]) -> Iterator[Pick]:
+    """In walking order, with those at one location together. With no layout, order by order."""
+    data, floor, stock = model.data, model.floor, model.data.stock
+    slots, order_of = (
+        {order: slot for slot, order in enumerate(plan.members[batch], 1)},
+        data.links["order"].values,
+    )
+    lines, stops = lines_picked(model, plan, plan.members[batch]), dict[int, int]()
+    if floor:
+        visit = {stop: n for n, stop in enumerate(plan.routes[batch].stops)}
+        places = {line: (visit[floor.stop_of[line]], data.links["location"].values[line]) for line in lines}
+        lines.sort(key=places.__getitem__)
+        for stop, (_, together) in enumerate(groupby(lines, places.__getitem__), 1):
+            stops |= dict.fromkeys(together, stop)
+    for line in lines:
+        yield Pick(
+            line=numbers[line],
+            location=key_of(data, "location", line),
+            order=data.orders.keys[order_of[line]],
+            sku=key_of(data, "item", line),
+            quantity=tidy(plan.taken[line] * stock.step.values[line])
+            if stock
+            else data.quantity.values[line],
+            slot=slots[order_of[line]],
+            stop=stops.get(line),
+        )
 
 
 def left_out_of(model: Model, plan: Decisions) -> tuple[str, ...]:
@@ -84,7 +113,7 @@ def _named(var: e.Var, value: Any, ids: Sequence[int]) -> str:
     if table and table.keys:
         return f'{table.noun} "{table.keys[value]}"'
     if table and table.columns:
-        return f"the line in row {table.columns['order'].locate(value).line}"
+        return f"the {table.noun} in row {next(iter(table.columns.values())).locate(value).line}"
     if table:
         return f"entry {value + 1} of the list"
     if kind == "time":

@@ -24,7 +24,7 @@ from pickrule.plan import Conflict, Plan, Status
 from pickrule.readers import cell_text, read_sheet
 from pickrule.settings import Settings, settings_of
 
-_STANDARD_TABLES = ("lines", "orders", "items", "locations", "policies")
+_STANDARD_TABLES = ("lines", "orders", "items", "locations", "policies", "stock", "paths", "distances")
 
 
 class Problem:
@@ -67,8 +67,7 @@ class Problem:
         limits.report, limits.announce = report, announce
         with _stopping_on_signal(limits.stop):
             outcome, scored = solving.solve(self._analysis, settings.engine, limits)
-            decisions, keys = outcome.plan, self._model.data.orders.keys
-            ids = range(1, len(keys) + 1)
+            decisions, ids = outcome.plan, range(1, self._model.data.orders.size + 1)
             statuses: tuple[Status, Status] = (
                 ("feasible", "optimal") if decisions else ("unknown", "infeasible")
             )
@@ -81,8 +80,7 @@ class Problem:
                 batches=present.batches_of(self._model, decisions, ids) if decisions else (),
                 left_out=present.left_out_of(self._model, decisions) if decisions else (),
                 conflict=tuple(
-                    Conflict(rule=c.rule.name, about=tuple(keys[n] for n in c.orders))
-                    for c in outcome.conflict
+                    Conflict(rule=c.rule.name if c.rule else None, about=c.about) for c in outcome.conflict
                 ),
                 stats={
                     "seconds": round(time.monotonic() - began, 3),

@@ -1,7 +1,12 @@
-# Measures of picking effort that need no floor plan.
+# Measures of picking effort.
 pickrule: 1
 
 templates:
+  walking_distance:
+    doc: Each batch pays the length of its route. The spec must have a `layout`.
+    for: batch
+    minimize: batch.distance
+
   tray_visits:
     doc: Each batch pays 1 for every different value of `of` among its lines.
     params: {of: line.tray}

@@ -73,6 +73,20 @@ class Column:
         reading = _read_all(self._distinct, lambda cell: _FLAGS.get(cell.lower()))
         return None if reading is None else self._field(CONDITION, reading)
 
+    @property
+    def yes_or_no(self) -> list[bool] | None:
+        """The column as marks, of which an empty cell is "no"."""
+        words = _FLAGS | {"1": True, "x": True, "0": False, "": False}
+        cells = [(cell or self.default or "").lower() for cell in self.cells]
+        return [words[cell] for cell in cells] if set(cells) <= words.keys() else None
+
+    def numbers(self) -> Field:
+        """For a column that must hold numbers."""
+        field = replace(self, declared=NUMBER.kind).typed
+        if field.type.doubt:
+            raise InputError(field.type.doubt)
+        return field
+
     def misfit(self, kind: str) -> InputError | None:
         """The error for the first cell that keeps this column from being of the `kind`, if few do."""
         tests: dict[str, list[Callable[[str], Any]]] = {

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from pickrule.dsl.data.column import Column
 from pickrule.dsl.data.sheet import KEY_OF
+from pickrule.dsl.data.stock import Stock, with_parts
 from pickrule.dsl.data.types import NUMBER, Field, Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error
 
@@ -16,6 +17,7 @@ _HIDDEN = {"orders": ("batch", "planned", "lines", "id"), "lines": ("item",), "p
 class Dataset:
     tables: dict[str, Table]
     links: dict[str, Field] = field(default_factory=dict)  # each line's order, item and location
+    stock: Stock | None = None
     _inherited: dict[tuple[str, str], Column] = field(default_factory=dict)
 
     @property
@@ -29,6 +31,11 @@ class Dataset:
     @property
     def policies(self) -> Table | None:
         return self.tables.get("policies")
+
+    @property
+    def line_parts(self) -> list[range]:
+        """For each line as it was ordered, its rows in `lines`."""
+        return self.stock.parts if self.stock else [range(n, n + 1) for n in range(self.lines.size)]
 
     @property
     def quantity(self) -> Field:
@@ -80,7 +87,8 @@ def link(
     kept = {name: _select(table, keep(table)) for name, table in whole.items()}
     lines = kept.pop("lines")
     tables = {
-        name: _keyed(table, lines.exact_case and name in LINKS.values()) for name, table in kept.items()
+        name: _keyed(table, lines.exact_case and name in LINKS.values()) if table.key_name else table
+        for name, table in kept.items()
     }
     if "orders" in tables:
         orders = tables["orders"]
@@ -93,7 +101,13 @@ def link(
         raise error(place, "the `policies` table has no rows", "Add a policy, or remove the table.")
     lines.key_name = None
     lines.columns["quantity"] = _quantity(lines)
-    dataset = Dataset(tables | {"lines": lines})
+    stock = None
+    if "stock" in tables:
+        exact_case = any(
+            tables.get(name, lines).exact_case for name in ("lines", "items", "locations", "stock")
+        )
+        lines, stock = with_parts(lines, tables["stock"], exact_case, place)
+    dataset = Dataset(tables | {"lines": lines}, stock=stock)
     for noun, name in LINKS.items():
         own = tables.get(name) or Table(name, noun, 0, key_name=KEY_OF[name], exact_case=lines.exact_case)
         dataset.tables[name] = own

@@ -9,7 +9,7 @@ from itertools import zip_longest
 from pickrule.dsl.data import numbers, times
 from pickrule.dsl.data.column import Column, Conventions
 from pickrule.dsl.data.types import Table
-from pickrule.dsl.diagnostics import Diagnostic, Place, closest, error, listed, suggest
+from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, closest, error, listed, suggest
 from pickrule.dsl.spec import document
 from pickrule.dsl.spec.records import COLLECTION_OF, TableSpec
 from pickrule.dsl.spec.tables import field_name
@@ -21,6 +21,12 @@ KEY_OF = {
     "locations": "location",
     "policies": "policy",
     "pickers": "picker",
+}
+# Tables with no key, and the columns that they need.
+KEYLESS = {
+    "stock": ("sku", "location"),
+    "paths": ("from", "to", "length"),
+    "distances": ("from", "to", "length"),
 }
 _TYPE_NAMES = {
     **{"number": "number", "text": "text", "time": "time", "date": "time"},
@@ -63,11 +69,15 @@ def first_utc_offset(sheets: Sequence[Sheet]) -> int:
 
 def to_table(sheet: Sheet, spec: TableSpec, zone: int, notes: list[Diagnostic]) -> Table:
     """The sheet's rows under their field names. Keys are not yet checked."""
-    key = field_name(spec.key.text) if spec.key else KEY_OF.get(spec.name)
+    needed = KEYLESS.get(spec.name, ())
+    key = field_name(spec.key.text) if spec.key else KEY_OF.get(spec.name) or next(iter(needed), None)
     top = _header_row(sheet, spec, key)
     header = sheet.rows[top]
     positions = _positions(sheet, top, spec, notes)
     key = _key(sheet, top, spec, key, positions)
+    for name in needed:
+        if name not in positions and name not in spec.defaults:
+            raise _lacking(sheet, top, spec, name)
     rows = [n for n in range(top + 1, len(sheet.rows)) if any(sheet.rows[n]) and sheet.rows[n] != header]
     for row in rows:
         if any(sheet.rows[row][len(header) :]):
@@ -103,7 +113,9 @@ def to_table(sheet: Sheet, spec: TableSpec, zone: int, notes: list[Diagnostic]) 
         if name not in columns:
             raise error(scalar.place, f'table "{spec.name}" has no column "{name}"', suggest(name, columns))
     noun = next((one for one, many in COLLECTION_OF.items() if many == spec.name), f"row of {spec.name}")
-    return Table(spec.name, noun, len(rows), columns, key_name=key, exact_case=spec.case_sensitive)
+    return Table(
+        spec.name, noun, len(rows), columns, key_name=None if needed else key, exact_case=spec.case_sensitive
+    )
 
 
 def _header_row(sheet: Sheet, spec: TableSpec, key: str | None) -> int:
@@ -144,23 +156,25 @@ def _positions(sheet: Sheet, top: int, spec: TableSpec, notes: list[Diagnostic])
 
 
 def _key(sheet: Sheet, top: int, spec: TableSpec, key: str | None, positions: dict[str, int]) -> str:
-    header, standard = sheet.rows[top], KEY_OF.get(spec.name)
-    if spec.key and spec.name == "lines":
-        raise error(
-            spec.key.place, "lines have no key", "Name the order's column with `columns: {order: ...}`."
-        )
+    if spec.key and spec.name in ("lines", *KEYLESS):
+        raise error(spec.key.place, f'table "{spec.name}" has no key', "Name its columns with `columns`.")
     if key is None and positions:
         return next(iter(positions))
     if key is not None and key in positions:
         return key
     if spec.key:
         raise error(spec.key.place, f'there is no column "{spec.key.text}"', suggest(key or "", positions))
-    alike = [text for text in header if standard and standard in text.lower()]
-    guess = next(iter(alike), None) or closest(standard or "", header) or "..."
+    raise _lacking(sheet, top, spec, key or "")
+
+
+def _lacking(sheet: Sheet, top: int, spec: TableSpec, standard: str) -> InputError:
+    header = sheet.rows[top]
+    alike = [text for text in header if standard in text.lower()]
+    guess = next(iter(alike), None) or closest(standard, header) or "..."
     remedy = (
         f"Say which it is, as in `columns: {{{standard}: {guess}}}`. It has: {listed(filter(None, header))}."
     )
-    raise error(sheet.locate(top, 0), f'table "{spec.name}" needs a column "{standard}"', remedy)
+    return error(sheet.locate(top, 0), f'table "{spec.name}" needs a column "{standard}"', remedy)
 
 
 def _declared(spec: TableSpec, name: str) -> str | None:

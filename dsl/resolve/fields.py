@@ -1,25 +1,25 @@
 """Finds what `row.name` means: a definition, a built-in or a column."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import LINKS, Dataset
-from pickrule.dsl.data.types import BATCH, CONDITION, Table
+from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Table
 from pickrule.dsl.diagnostics import InputError, closest, error, suggest
+from pickrule.dsl.parts import is_picked, taken
 from pickrule.dsl.resolve.collections import named
 from pickrule.dsl.resolve.values import Collection, Operand, Value
 from pickrule.dsl.spec.records import COLLECTION_OF, Definition
 from pickrule.dsl.syntax import Name
 
 _BUILT_IN = {
-    "batch": ("orders", "lines"),
+    "batch": ("orders", "lines", "stops", "distance"),
     "order": ("id", "lines", "batch", "planned"),
     "line": ("order",),
     "policy": ("id", "batches"),
 }
 NOT_IN_THIS_RELEASE = {
-    **dict.fromkeys(("distance", "stops"), "layout"),
     **dict.fromkeys(("start", "finish", "picker", "pickers"), "schedule"),
     "boxes": "box_types",
 }
@@ -35,6 +35,7 @@ class Fields:
     data: Dataset
     definitions: dict[str, Definition]
     leave_out: bool
+    has_distances: bool
     defined: Callable[[str, e.Expr, Name], Value]  # resolves a definition for an owner
 
     def of(self, owner: Operand, name: Name) -> Value:
@@ -92,6 +93,16 @@ class Fields:
                 return Collection((members, *lines.clauses), lines.items)
             case "batch", "policy" if data.policies:
                 return e.PolicyOf(data.policies.row_type, row)
+            case "batch", "distance" if self.has_distances:
+                return e.Distance(NUMBER, row)
+            case "batch", "stops" if "location" in data.links:
+                order, stop = e.Var(data.orders.row_type, "order"), e.Var(data.links["location"].type, "stop")
+                lines = self._lines_of(order)
+                clauses = e.For(order, e.Members(row)), *lines.clauses
+                places = e.Distinct(clauses, e.read(lines.items[0], data.links["location"]))
+                return Collection((e.For(stop, places),), (stop,))
+            case "line", "quantity" if data.stock:
+                return e.number("*", taken(row, data), e.read(row, data.stock.step))
             case "order", "lines":
                 return self._lines_of(row)
             case "order", "batch":
@@ -121,7 +132,12 @@ class Fields:
     def _lines_of(self, owner: e.Expr) -> Collection:
         line, noun = e.Var(self.data.lines.row_type, "line"), _noun(owner)
         loop = e.For(line, e.LinesOf(self.data.links[noun], owner))
-        return Collection((loop,), (line,), may_be_empty=noun != "order")
+        return self.as_picked(Collection((loop,), (line,), may_be_empty=noun != "order"))
+
+    def as_picked(self, lines: Collection) -> Collection:
+        """With stock, lines are the parts of which something is taken."""
+        picked = (is_picked(lines.items[0], self.data),) if self.data.stock else ()
+        return replace(lines, clauses=lines.clauses + picked)
 
     def _through_links(self, line: e.Expr, name: Name) -> Value | None:
         if name.text == "id":
@@ -154,6 +170,8 @@ class Fields:
         of_lines, of_orders = self.names("line", self.data.lines), self.names("order", self.data.orders)
         remedies = {
             ("batch", "policy"): "Add a `policies` table.",
+            ("batch", "distance"): "Add a `layout` that has lengths: of any type but `sequence`.",
+            ("batch", "stops"): "Lines need a column `location`; name it with `columns: {location: ...}`.",
             (
                 "batch",
                 "id",

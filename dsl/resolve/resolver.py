@@ -41,7 +41,10 @@ class Resolver:
         self, spec: Spec, notes: list[Diagnostic], data: Dataset | None = None, leave_out: bool = False
     ):
         self._spec, self._notes, self._data, self._leave_out = spec, notes, data, leave_out
-        self._fields = Fields(data, spec.definitions, leave_out, self.defined) if data else None
+        has_distances = bool(spec.layout and spec.layout.kind != "sequence")
+        self._fields = (
+            Fields(data, spec.definitions, leave_out, has_distances, self.defined) if data else None
+        )
         self._open: list[str] = []  # the params and definitions being resolved
 
     def operand(self, syntax: s.Syntax, scope: Scope) -> Operand:
@@ -172,6 +175,8 @@ class Resolver:
         if data and word == "batches":
             batch = e.batch_variable()
             return Collection((e.For(batch, e.Batches()),), (batch,), may_be_empty=self._leave_out)
+        if data and self._fields and word == "lines":
+            return self._fields.as_picked(collections.rows_of(data.lines))
         if data and word in data.tables:
             return collections.rows_of(data.tables[word])
         if (row := scope.columns_of) and row.type.table and word in row.type.table.columns:

@@ -8,6 +8,7 @@ from pathlib import Path
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error, suggest
 from pickrule.dsl.files import decode, read_bytes
 from pickrule.dsl.spec.document import Mapping, as_flag, as_mapping, as_scalar, as_scalars, parse_document
+from pickrule.dsl.spec.layout import read_layout
 from pickrule.dsl.spec.records import COLLECTION_OF, Definition, Spec
 from pickrule.dsl.spec.rules import expression, read_rule
 from pickrule.dsl.spec.tables import read_table
@@ -115,7 +116,7 @@ def _check_name(name: str, place: Place) -> None:
 
 def _read_settings(spec: Spec, root: Mapping, path: Path) -> None:
     decide = as_mapping(root.values.get("decide"), "decide", ("leave_out", "split"))
-    unsupported = [(key, place) for key, place in root.keys.items() if key in ("layout", "schedule")]
+    unsupported = [(key, place) for key, place in root.keys.items() if key == "schedule"]
     if as_flag(decide.values.get("split"), "split"):
         unsupported.append(("split", decide.keys["split"]))
     for key, place in unsupported:
@@ -124,6 +125,8 @@ def _read_settings(spec: Spec, root: Mapping, path: Path) -> None:
         raise error(root.place, "the spec has no `rules`", "Add `rules:` with at least one rule under it.")
     spec.place = root.keys.get("tables", root.place)
     spec.name = as_scalar(root.values["name"], "name").text if "name" in root.values else path.name
+    if "layout" in root.values:
+        spec.layout = read_layout(root.keys["layout"], root.values["layout"])
     if "leave_out" in decide.values:
         spec.leave_out = expression(decide.values["leave_out"], "leave_out")
     solve = as_mapping(root.values.get("solve"), "solve", _SOLVE)

@@ -68,6 +68,13 @@ class Definition:
     body: Syntax
 
 
+@dataclass(frozen=True)
+class LayoutSpec:
+    kind: str
+    place: Place
+    settings: dict[str, Node]
+
+
 @dataclass
 class Spec:
     place: Place
@@ -77,5 +84,6 @@ class Spec:
     templates: dict[str, RuleSpec] = field(default_factory=dict)
     rules: dict[str, RuleSpec] = field(default_factory=dict)
     tables: dict[str, TableSpec] = field(default_factory=dict)
+    layout: LayoutSpec | None = None
     leave_out: Syntax | None = None
     solve: dict[str, Scalar] = field(default_factory=dict)

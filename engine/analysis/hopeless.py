@@ -3,10 +3,14 @@
 from pickrule.dsl import expressions as e
 from pickrule.dsl.evaluate import Decisions, Evaluator
 from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.tree import contains
+from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.monotone import only_worsens
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.outcome import Conflict
+from pickrule.engine.routing.routes import measured
 from pickrule.engine.scorer import breaches
+from pickrule.engine.sourcing import first_fit, short_items
 
 
 def certain_conflict(program: Program) -> tuple[Conflict, ...]:
@@ -14,21 +18,35 @@ def certain_conflict(program: Program) -> tuple[Conflict, ...]:
     for term in program.hard:
         if term.floor > 0:
             return (Conflict(term.rule),)
-    if program.model.leave_out:
+    model, keys = program.model, program.model.data.orders.keys
+    if model.leave_out:
         return ()
-    rules = [term.rule for term in program.hard if only_worsens(term, program)]
+    if short := short_items(model.data):
+        return (Conflict(None, tuple(model.data.tables["items"].keys[item] for item in short)),)
+    terms = [term for term in program.hard if only_worsens(term, program)]
+    rules, walking = (
+        [term.rule for term in terms],
+        [term.rule for term in terms if contains(term.formula, ir.Distance)],
+    )
     blocked: dict[Rule, set[int]] = {rule: set() for rule in rules}
     doomed = set(range(program.orders))
     for policy in range(program.policies):
-        alone = Evaluator(Decisions([[order] for order in range(program.orders)], [policy] * program.orders))
-        failing = {rule: _failing_alone(rule, alone, program.model) for rule in rules}
+        plan = Decisions(
+            [[order] for order in range(program.orders)], [policy] * program.orders, first_fit(model.data)
+        )
+        plan = measured(model, plan) if walking else plan
+        failing = {rule: _failing_alone(rule, Evaluator(plan), model) for rule in rules}
+        for rule in walking:
+            failing[rule] = {order for order in failing[rule] if plan.routes[order].certain}
         doomed &= set().union(*failing.values())
         if not doomed:
             return ()
         for rule, orders in failing.items():
             blocked[rule] |= orders
     return tuple(
-        Conflict(rule, tuple(sorted(orders & doomed))) for rule, orders in blocked.items() if orders & doomed
+        Conflict(rule, tuple(keys[n] for n in sorted(orders & doomed)))
+        for rule, orders in blocked.items()
+        if orders & doomed
     )
 
 

@@ -28,7 +28,7 @@ def watched(total: e.Aggregate, data: Dataset) -> e.Aggregate | None:
     head = tuple(takewhile(lambda clause: not clause.decided, total.clauses))
     variables = [clause.var for clause in head if isinstance(clause, e.For)]
     rest = e.total(total.clauses[len(head) :], total.body)
-    reads = list(reached(rest, lambda node: isinstance(node, e.BatchOf | e.Planned), data))
+    reads = list(reached(rest, lambda node: isinstance(node, e.BatchOf | e.Planned | e.Taken), data))
     if not variables or contains(rest, e.Batches) or any(node.order.decided for _, node in reads):
         return None
     evaluator, serials = Evaluator(), [var.serial for var in variables]
@@ -47,7 +47,7 @@ def watched(total: e.Aggregate, data: Dataset) -> e.Aggregate | None:
                 watchers[order].append(n)
     except DataFault:  # on a path that only the plan rules out
         return None
-    deep = contains(rest, (e.Members, e.PolicyOf)) or _orders_batches(rest)
+    deep = contains(rest, (e.Members, e.PolicyOf, e.Distance)) or _orders_batches(rest)
     table = Instances("instances", "instance", len(rows), watchers=watchers, deep=deep)
     instance = e.Var(table.row_type, "instance")
     columns = {var: Field(var.name, var.type, [row[n] for row in rows]) for n, var in enumerate(variables)}

@@ -144,6 +144,39 @@ class Rank(Int, OfBatch):
 
 
 @dataclass(frozen=True)
+class Distance(Int, OfBatch):
+    """The length of the batch's route. Each of its stops adds at most `leg`."""
+
+    batch: Int
+    stops: Lists  # those that each order has or, with stock, may have
+    leg: int
+
+
+@dataclass(frozen=True)
+class TakenIn(Int, OfBatch):
+    """How much is taken of a part of a line that is known to be in the batch."""
+
+    batch: Int
+    part: Int
+    most: int
+
+
+@dataclass(frozen=True)
+class Taken(Int, OfPlan):
+    """Of a part of any line. For a left-out order the formula does not depend on it."""
+
+    part: Int
+    most: int
+
+
+@dataclass(frozen=True)
+class Overdrawn(Int, OfPlan):
+    """How much more stock the planned orders take than there is."""
+
+    most: int
+
+
+@dataclass(frozen=True)
 class BatchOf(Int, OfPlan):
     """For a left-out order this is anything at all, and the formula does not depend on it."""
 

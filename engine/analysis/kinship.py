@@ -7,6 +7,8 @@ from pickrule.dsl.tree import walk
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.program import Program
 
+_STOPS_TOGETHER = 8  # stops are sorted, so among aisles these lie side by side
+
 
 def kinships(program: Program) -> list[Sequence[Any]]:
     """For each link, the groups of every order, as integers. They are a hint on where to look, no more."""
@@ -21,6 +23,8 @@ def _links(formula: ir.Int) -> Iterator[tuple[object, Sequence[Any]]]:
                 yield lists, lists.rows
             case ir.Distinct((ir.For(_, ir.Members()), ir.For(_, ir.Listed(lists)))):
                 yield lists, lists.rows
+            case ir.Distance(stops=stops):
+                yield stops, [{stop // _STOPS_TOGETHER for stop in row} for row in stops.rows]
             case ir.KeyTotal(grid=grid):
                 yield grid, grid.rows
             case ir.Op("==", (ir.At(array, ir.Var(role="order")), ir.At(_, ir.Var(role="order")))):

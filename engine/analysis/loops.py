@@ -8,6 +8,7 @@ from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import CONDITION, NUMBER
 from pickrule.dsl.evaluate import Evaluator
 from pickrule.dsl.joins import find_join
+from pickrule.dsl.model import Model
 from pickrule.dsl.tree import substitute, walk
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.coded import ZERO, Coded, aligned, calculate, encode, op
@@ -30,9 +31,9 @@ Kind = Literal["sum", "min", "max"]
 
 
 class Lowering(Scalars):
-    def __init__(self, orders: int) -> None:
-        super().__init__()
-        self._orders = orders
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._orders = model.data.orders.size
         self._shared: dict[Any, Any] = {}
         self._grids: dict[Any, tuple[ir.Numbers, ir.Grid, Coded, Sequence[Any]]] = {}
 
@@ -138,9 +139,12 @@ class Lowering(Scalars):
                 assert link.type.table is not None
                 lines = [link.rows_with.get(row, []) for row in range(link.type.table.size)]
                 lists = self._shared.setdefault(link, ir.Lists(f"the lines of each {link.name}", lines))
-                return ir.Listed(lists, self.lower(owner, env).formula), rows
+                return ir.Listed(lists, self.lower(owner, env).formula), replace(
+                    rows, home=self.home_of(owner, env)
+                )
             case e.Members(batch):
-                return ir.Members(self.lower(batch, env).formula), rows
+                home = self.lower(batch, env).formula
+                return ir.Members(home), replace(rows, home=home)
             case e.Batches():
                 return ir.Batches(), Binding(name, coded=Coded(name))
             case e.Single(value):

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.floor.grounds import SortKey
 from pickrule.dsl.guards import readable
+from pickrule.dsl.model import Model
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.coded import ZERO, Coded, aligned, calculate, encode, op
 from pickrule.engine.analysis.tabulate import canonical, describe, is_whole, tabulate
@@ -35,6 +38,7 @@ class Binding:
     var: ir.Var
     domain: Sequence[Any] = ()
     coded: Coded | None = None
+    home: ir.Int | None = None  # the batch that an order or line is known to be in
 
 
 Env = dict[e.Var, Binding]
@@ -43,7 +47,8 @@ Env = dict[e.Var, Binding]
 class Scalars:
     """Lowers everything but loops, which the subclass in `loops` adds."""
 
-    def __init__(self) -> None:
+    def __init__(self, model: Model) -> None:
+        self._model = model
         self._done: dict[Any, Coded] = {}
         self._arrays: dict[Any, tuple[Any, ir.Numbers, Coded]] = {}
 
@@ -102,7 +107,31 @@ class Scalars:
                 return Coded(ir.Planned(part(order)))
             case e.PolicyOf(batch=batch):
                 return Coded(ir.PolicyOf(part(batch)))
+            case e.Distance(batch=batch):
+                stops, leg, scale = self._floor
+                return Coded(ir.Distance(part(batch), stops, leg), scale, whole=False)
+            case e.Taken(line=line):
+                home, most = self.home_of(line, env), self._most_taken
+                return Coded(ir.TakenIn(home, part(line), most) if home else ir.Taken(part(line), most))
         raise AssertionError(expr)
+
+    def home_of(self, row: e.Expr, env: Env) -> ir.Int | None:
+        if isinstance(row, e.Read) and row.field is self._model.data.links["order"]:
+            return self.home_of(row.row, env)
+        return env[row].home if isinstance(row, e.Var) else None
+
+    @cached_property
+    def _floor(self) -> tuple[ir.Lists, int, int]:
+        floor, data = self._model.floor, self._model.data
+        assert floor is not None
+        assert not isinstance(floor.ground, SortKey)
+        lines = data.links["order"].rows_with
+        stops = [sorted({floor.stop_of[line] for line in lines[order]}) for order in range(data.orders.size)]
+        return ir.Lists("each order's stops", stops), floor.ground.longest_leg, floor.ground.scale
+
+    @cached_property
+    def _most_taken(self) -> int:
+        return max(self._model.data.stock.needed) if self._model.data.stock else 0
 
     def bind(self, var: e.Var, value: e.Expr, env: Env) -> tuple[ir.Int, Binding]:
         """The formula that a variable for this value takes, and its binding."""

@@ -1,22 +1,34 @@
-"""Which hard rules, once a batch breaks them, stay broken whatever orders are added."""
+"""Which way rules can move when a batch gains an order, or when a route gets longer."""
 
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.program import Program, Term
 from pickrule.engine.analysis.ranges import Ranges
 
-# How a value can move when an order joins a batch that is not empty and keeps its policy.
+# The directions in which a value can move.
 Trend = frozenset[int]
 STEADY, RISES, FALLS, EITHER = frozenset[int](), frozenset([1]), frozenset([-1]), frozenset([1, -1])
 
 
 def only_worsens(term: Term, program: Program) -> bool:
-    """True for a hard rule that takes each batch on its own, and that no further order can mend."""
+    """True for a hard rule that takes each batch on its own, and that no further order can mend.
+
+    If it reads a distance, that holds for routes that are certain.
+    """
     split = ir.per_batch(term.formula)
     if split is None or term.rule.kind != "hard":
         return False
-    trends = _Trends(program.ranges)
-    return trends.of(split[1]) <= RISES and program.ranges.of(split[1])[0] >= 0
+    routes = EITHER
+    if program.model.floor and not program.model.data.stock and contains(term.formula, ir.Distance):
+        from pickrule.engine.routing.router import router_of  # it loads NumPy and LLVM
+
+        routes = RISES if router_of(program.model.floor).grows else EITHER
+    return _Joining(program.ranges, routes).of(split[1]) <= RISES and program.ranges.of(split[1])[0] >= 0
+
+
+def shorter_is_better(program: Program) -> bool:
+    """Can no rule gain from a longer route? Then a search may use routes that are not the shortest."""
+    return all(_Trends(program.ranges).of(term.formula) <= RISES for term in program.terms)
 
 
 def _reversed(trend: Trend) -> Trend:
@@ -24,6 +36,10 @@ def _reversed(trend: Trend) -> Trend:
 
 
 class _Trends:
+    """When some routes get longer."""
+
+    moving: tuple[type, ...] = (ir.Distance,)
+
     def __init__(self, ranges: Ranges) -> None:
         self._ranges = ranges
 
@@ -31,19 +47,13 @@ class _Trends:
         match node:
             case ir.At(index=index):
                 return EITHER if self.of(index) else STEADY
-            case ir.Size():
+            case ir.Distance():
                 return RISES
-            case ir.Total():
-                return self._signs(node)
-            case ir.KeyTotal(key=key):
-                return EITHER if self.of(key) else self._signs(node)
-            case ir.Rank():
-                return EITHER
             case ir.Op(name, args):
                 return self._operation(name, args)
             case ir.Fold():
                 return self._fold(node)
-        return STEADY
+        return EITHER if contains(node, self.moving) else STEADY
 
     def _signs(self, node: ir.Int) -> Trend:
         low, high = self._ranges.of(node)
@@ -79,9 +89,9 @@ class _Trends:
         for clause in node.clauses:
             if isinstance(clause, ir.Where):
                 elements |= self.of(clause.condition)
-            elif isinstance(clause.source, ir.Members | ir.Keys):
+            elif isinstance(clause.source, self.moving):
                 elements |= RISES
-            elif contains(clause.source, (ir.Members, ir.Keys, ir.Size, ir.Total, ir.KeyTotal, ir.Rank)):
+            elif contains(clause.source, self.moving):
                 return EITHER
         if node.kind == "sum":
             return self.of(node.body) | self._scaled(elements, node.body)
@@ -89,3 +99,25 @@ class _Trends:
         if not always_some and (elements or (node.empty and self.of(node.empty))):
             return EITHER
         return self.of(node.body) | (elements if node.kind == "max" else _reversed(elements))
+
+
+class _Joining(_Trends):
+    """When an order joins a batch that is not empty and keeps its policy."""
+
+    moving = ir.Members, ir.Keys, ir.Size, ir.Total, ir.KeyTotal, ir.Rank, ir.Distance, ir.TakenIn
+
+    def __init__(self, ranges: Ranges, routes: Trend) -> None:
+        super().__init__(ranges)
+        self._routes = routes
+
+    def of(self, node: ir.Int) -> Trend:
+        match node:
+            case ir.Size():
+                return RISES
+            case ir.Total():
+                return self._signs(node)
+            case ir.KeyTotal(key=key):
+                return EITHER if self.of(key) else self._signs(node)
+            case ir.Distance():
+                return self._routes
+        return super().of(node)

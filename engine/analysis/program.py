@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import lcm
 
 from pickrule.dsl import expressions as e
-from pickrule.dsl.diagnostics import InputError, error
+from pickrule.dsl.diagnostics import InputError, Place, error
 from pickrule.dsl.exact import Number, tidy
 from pickrule.dsl.guards import spelled_out
 from pickrule.dsl.model import Model, Rule
@@ -61,6 +62,12 @@ class Program:
     def orders(self) -> int:
         return self.model.data.orders.size
 
+    @cached_property
+    def choices(self) -> int:
+        """The orders, and the lines that can be picked in more than one place."""
+        stock = self.model.data.stock
+        return self.orders + (sum(len(parts) > 1 for parts in stock.parts) if stock else 0)
+
     @property
     def policies(self) -> int:
         """Without a `policies` table there is one, which no rule reads."""
@@ -76,7 +83,7 @@ class Analysis:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._lowering = Lowering(model.data.orders.size)
+        self._lowering = Lowering(model)
         self._programs: dict[tuple[bool, bool], Program] = {}
 
     def program(self, graded: bool, by_batch: bool) -> Program:
@@ -88,6 +95,8 @@ class Analysis:
             model, policies = self.model, self.model.data.policies
             ranges = Ranges(model.data.orders.size, policies.size if policies else 1)
             terms = tuple(self._term(rule, graded, by_batch, ranges) for rule in model.rules)
+            if graded and model.leave_out and model.data.stock:
+                terms += (_overdraft(sum(model.data.stock.needed)),)
             levels = tuple(_level(terms, priority) for priority in model.priorities)
             self._programs[graded, by_batch] = Program(model, terms, levels, ranges)
         return self._programs[graded, by_batch]
@@ -118,6 +127,13 @@ class Analysis:
         if max(ranges.widest, coded.scale) >= LARGEST:
             raise _too_large(rule)
         return Term(rule, coded.formula, coded.scale, max(low, 0) if rule.kind == "hard" else low, high)
+
+
+def _overdraft(most: int) -> Term:
+    """An order that stops waiting may find its stock gone. A search treats that as one more hard rule."""
+    return Term(
+        Rule("stock is never overdrawn", Place(""), "hard", (), e.TRUE), ir.Overdrawn(most), 1, 0, most
+    )
 
 
 def _level(terms: tuple[Term, ...], priority: int) -> Level:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import product
 
+from pickrule.dsl.tree import children
 from pickrule.engine.analysis import ir
 
 Range = tuple[int, int]
@@ -60,6 +61,14 @@ class Ranges:
             case ir.Size(batch):
                 self.of(batch)
                 return 0, self._largest
+            case ir.Distance(batch, stops, leg):
+                self.of(batch)
+                most = min(self._sums([len(row) for row in stops.rows])[1], max(map(max, stops.rows)) + 1)
+                return 0, (most + 1) * leg
+            case ir.TakenIn() | ir.Taken() | ir.Overdrawn():
+                for part in children(node):
+                    self.of(part)
+                return 0, node.most
             case ir.Rank(inner) | ir.BatchOf(inner):
                 self.of(inner)
                 return 0, self._orders

@@ -82,4 +82,4 @@ class Crew:
         return min(self.walkers, key=lambda walker: walker.best_rank).best()
 
     def adopt(self, walker: Walker, plan: Snapshot) -> None:
-        self.kernel.adopt(walker.search, plan.batch_of, plan.policy)
+        self.kernel.adopt(walker.search, plan.batch_of, plan.policy, plan.taken)

@@ -5,19 +5,23 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis, Program
 from pickrule.engine.cls.crew import Crew
-from pickrule.engine.cls.generate.functions import generate, listing
-from pickrule.engine.cls.generate.native import Native
 from pickrule.engine.cls.kernel import loading
 from pickrule.engine.cls.opening import NEIGHBOURS, open_search
 from pickrule.engine.cls.runs import run_apart
 from pickrule.engine.cls.stage import plan_stage
 from pickrule.engine.cls.teamwork import run_together, team_size
 from pickrule.engine.cls.walker import Walker
+from pickrule.engine.generate.functions import generate, listing
+from pickrule.engine.native.machine import Native
 from pickrule.engine.outcome import Limits, Outcome, Progress
+from pickrule.engine.routing.effort import CAREFUL, QUICK, Effort
+from pickrule.engine.routing.routes import routed
 
 NAME = "cls"
+POOL_ROOM = 1 << 18
 _LEAST_SECONDS = 0.2  # of search, even if loading used up the limit
 _FIRST_RUN = "Compiling the search kernel. This happens once, takes about half a minute, and is not timed."
 
@@ -38,8 +42,8 @@ def solve(analysis: Analysis, limits: Limits) -> Outcome:
 
 def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> Crew:
     limits.report(Progress("Compiling the rules"))
-    generated = generate(program)
-    native = Native(generated.source, {name: symbol.kind for name, symbol in generated.symbols.table.items()})
+    generated = generate(program, _effort(program), POOL_ROOM)
+    native = Native(generated.source, generated.symbols.kinds)
     chance = np.random.default_rng(limits.seed)
     seeds = chance.integers(1 << 62, size=limits.workers).tolist()
     walkers = [Walker(program, generated, native, NEIGHBOURS, seed) for seed in seeds]
@@ -54,6 +58,11 @@ def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> C
     limits.deadline += sum(time.monotonic() - since for since in compiling_since)
     near = chance.integers(program.orders, size=program.orders * NEIGHBOURS, dtype=np.int32)
     return Crew(program, kernel, walkers, limits, threads, near)
+
+
+def _effort(program: Program) -> Effort:
+    """Routes can be shortened afterwards, unless that might break a rule or raise a cost."""
+    return QUICK if shorter_is_better(program) else CAREFUL
 
 
 def _search(crew: Crew) -> None:
@@ -78,15 +87,17 @@ def _search(crew: Crew) -> None:
 def _outcome(crew: Crew, seconds: float) -> Outcome:
     best, levels = crew.best(), crew.program.levels
     violation, *costs = best.rank
+    plan = routed(crew.program.model, best.decisions(), _effort(crew.program))
     if violation:
-        return Outcome(NAME, nearest=best.decisions(), moves=crew.moves, search_seconds=seconds)
+        return Outcome(NAME, nearest=plan, moves=crew.moves, search_seconds=seconds)
     objective = tuple(level.exact(cost) for level, cost in zip(levels, costs, strict=True))
     # The only proof that a local search has: the cost cannot be lower in any plan at all.
-    at_floor = [cost == level.floor for level, cost in zip(levels, costs, strict=True)]
+    sure = all(route.certain for route in plan.routes) or shorter_is_better(crew.program)
+    at_floor = [sure and cost == level.floor for level, cost in zip(levels, costs, strict=True)]
     bound = tuple(value if proven else None for value, proven in zip(objective, at_floor, strict=True))
     crew.adopt(crew.walkers[0], best)
     values = zip(crew.program.terms, crew.walkers[0].search.rules.value.tolist(), strict=True)
     by_rule = {term.rule: term.exact(value) for term, value in values if term.rule.kind != "hard"}
     return Outcome(
-        NAME, best.decisions(), by_rule, all(at_floor), bound, moves=crew.moves, search_seconds=seconds
+        NAME, plan, by_rule, sure and all(at_floor), bound, moves=crew.moves, search_seconds=seconds
     )

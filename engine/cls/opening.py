@@ -8,9 +8,10 @@ import numpy as np
 from pickrule.engine.analysis.kinship import kinships
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.crew import Crew
-from pickrule.engine.cls.kernel.state import Floats, Ints, Kin, Longs
+from pickrule.engine.cls.kernel.state import Floats, Ints, Kin
 from pickrule.engine.cls.stage import ranked_weights, sample_changes
-from pickrule.engine.cls.walker import Walker
+from pickrule.engine.cls.walker import Snapshot, Walker, stretches
+from pickrule.engine.sourcing import first_fit
 
 NEIGHBOURS = 14
 _ALL_PAIRS_UP_TO = 400
@@ -22,8 +23,9 @@ _GRACE = 0.5  # seconds past the limit for a first plan, which is worth more tha
 def open_search(crew: Crew) -> None:
     orders, kernel, first = crew.program.orders, crew.kernel, crew.walkers[0]
     alone, everyone = np.arange(orders, dtype=np.int32), np.ones(orders, np.int32)
-    policy = np.zeros(first.search.plan.waiting + 1, np.int32)
-    crew.each(lambda n, walker: kernel.adopt(walker.search, alone, policy))
+    taken = np.array(first_fit(crew.program.model.data), np.int64)
+    apart = Snapshot(alone, np.zeros(first.search.plan.waiting + 1, np.int32), taken)
+    crew.each(lambda n, walker: crew.adopt(walker, apart))
     kernel.set_reach(first.search, crew.near, everyone)
     weights = _opening_weights(crew)
     for walker in crew.walkers:
@@ -37,7 +39,7 @@ def open_search(crew: Crew) -> None:
 
     def build(n: int, walker: Walker) -> None:
         for tolerance in tolerances[n % len(tolerances) :: len(crew.walkers)]:
-            kernel.adopt(walker.search, alone, policy)
+            crew.adopt(walker, apart)
             _fill_batches(crew, walker, tolerance)
 
     crew.each(build)
@@ -61,10 +63,6 @@ def _kin(program: Program) -> Kin:
         orders.append(np.repeat(np.arange(program.orders), [len(row) for row in rows]))
         first = max(part.max(initial=-1) for part in groups) + 1
         groups.append(np.fromiter(chain.from_iterable(rows), np.int64) + first)
-
-    def stretches(owners: Longs, items: Longs, count: int) -> tuple[Ints, Ints]:
-        starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])
-        return items[np.argsort(owners, kind="stable")].astype(np.int32), starts.astype(np.int32)
 
     order, group = np.concatenate(orders), np.concatenate(groups)
     return Kin(*stretches(order, group, program.orders), *stretches(group, order, 0))

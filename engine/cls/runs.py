@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 
+from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel.anneal import BLOCK
 from pickrule.engine.cls.mix import Mix
@@ -19,9 +20,9 @@ _CHUNK_SECONDS, _CHUNK = 0.002, 8192
 _STEPS_PER_RUN = 200
 
 
-def full_length(orders: int) -> int:
+def full_length(program: Program) -> int:
     """The work past which one run gains less than a second run would."""
-    return max(4000 * orders**2, 100_000)
+    return max(4000 * program.choices**2, 100_000)
 
 
 class Annealer:
@@ -69,7 +70,7 @@ class _Runner:
 
     def run_all(self, thread: int) -> None:
         crew, walker, entry = self._crew, self._walker, self._stage.entry
-        full = full_length(crew.program.orders)
+        full = full_length(crew.program)
         # Repair wants the first valid plan soon. Otherwise one short run gives a fair plan to stop with.
         length = crew.moves_in(self._until - crew.now(walker)) / 50 if entry else 100 * crew.program.orders
         fruitless = run = 0
@@ -88,7 +89,7 @@ class _Runner:
         crew, walker, stage = self._crew, self._walker, self._stage
         began = crew.now(walker)
         expected = max(min(length, crew.moves_in(self._until - began)), BLOCK)
-        cooling = Cooling(stage.steps, expected / crew.program.orders, warmth)
+        cooling = Cooling(stage.steps, expected / crew.program.choices, warmth)
         adaptation = float(np.clip(2000 * BLOCK / expected, 1e-3, 0.05))
         done, progress, check, valid = 0, 0.0, 0.05, walker.counters["valid_blocks"]
         while progress < 1 and not self._is_over():

@@ -20,6 +20,8 @@ _FEWEST_ROUNDS, _ROUND_MOVES, _ROUND_SWEEPS = 100, 80_000, 10
 def team_size(crew: Crew, until: float) -> int:
     """Among how many threads the plan is worth sharing out."""
     leader, orders = crew.walkers[0], crew.program.orders
+    if crew.program.model.data.stock:  # two threads could promise the same unit
+        return 1
     if crew.moves_in(until - crew.now(leader)) > _ENOUGH_SWEEPS_ALONE * orders:
         return 1
     batches = int(leader.search.plan.active_count[0])
@@ -92,4 +94,4 @@ def _combine(before: Snapshot, owner: Ints, parts: list[Snapshot]) -> Snapshot:
         taken[slots] = True
         batch_of[owner == n] = renamed[part.batch_of[owner == n]]
         policy[renamed[slots]] = part.policy[slots]
-    return Snapshot(batch_of, policy, (), before.hard)
+    return Snapshot(batch_of, policy, before.taken)

@@ -8,11 +8,12 @@ import numpy as np
 
 from pickrule.dsl.evaluate import Decisions
 from pickrule.engine.analysis.program import Program
-from pickrule.engine.cls.generate.functions import Generated
-from pickrule.engine.cls.generate.native import Native
 from pickrule.engine.cls.kernel import state
 from pickrule.engine.cls.kernel.anneal import TALLY_SIZE
 from pickrule.engine.cls.kernel.plan import POOL_PER_ORDER
+from pickrule.engine.cls.kernel.sources import MOST_TAKES
+from pickrule.engine.generate.functions import Generated
+from pickrule.engine.native.machine import Native
 from pickrule.engine.scorer import decisions_from
 
 _WORST = 1 << 62
@@ -24,8 +25,9 @@ class Snapshot:
 
     batch_of: state.Ints
     policy: state.Ints
-    cost: tuple[int, ...]
-    hard: int
+    taken: state.Longs
+    cost: tuple[int, ...] = ()
+    hard: int = 0
 
     @property
     def rank(self) -> tuple[int, ...]:
@@ -36,7 +38,8 @@ class Snapshot:
         for order, slot in enumerate(self.batch_of.tolist()):
             members.setdefault(slot, []).append(order)
         members.pop(len(self.policy) - 1, None)
-        return decisions_from((orders, int(self.policy[slot])) for slot, orders in members.items())
+        batches = ((orders, int(self.policy[slot])) for slot, orders in members.items())
+        return decisions_from(batches, self.taken.tolist())
 
 
 class Walker:
@@ -51,18 +54,14 @@ class Walker:
         value, weight = np.zeros(len(program.terms), np.int64), np.zeros(len(program.terms))
         own = plan._asdict() | {"value": value, "weight": weight}
         # The table holds bare addresses, so the arrays and the machine code must be kept alive here.
-        self._native, self.arrays = native, dict[str, Any]()
-        for name, symbol in generated.symbols.table.items():
-            self.arrays[name] = (
-                own[name] if name in own else symbol.fresh() if symbol.fresh else symbol.content
-            )
-        entries = [x.ctypes.data if isinstance(x, np.ndarray) else x for x in self.arrays.values()]
-        self._table = np.array(entries, np.int64)
+        self._native, (self._table, self._supplied) = native, generated.symbols.instantiate(own)
+        self.arrays = self._table.symbols
+        stock = _stock(program, self.arrays, native)
         place = {term.rule: (n, 1) for n, term in enumerate(program.hard)}
         for n, level in enumerate(program.levels, len(program.hard)):
             place |= {term.rule: (n, level.factor(term)) for term in level.terms}
         rules = state.Rules(
-            self._table.ctypes.data,
+            self._table.address,
             native.address("peek"),
             native.address("shift"),
             native.address("settle"),
@@ -77,16 +76,22 @@ class Walker:
             np.array([place[term.rule][1] for term in program.terms], np.int64),
             np.zeros(channels, np.int64),
         )
-        worst = np.full(channels, _WORST, np.int64)
+        worst, entries = np.full(channels, _WORST, np.int64), orders + slots + stock.parts
         self.search = state.Search(
             plan,
             rules,
             state.Best(
-                worst, plan.batch_of.copy(), _ints(slots), _ints(orders + slots), _ints(orders + slots)
+                worst,
+                plan.batch_of.copy(),
+                _ints(slots),
+                stock.taken[: stock.parts].copy(),
+                _ints(entries),
+                _ints(entries),
             ),
             state.Reach(neighbours, _ints(orders), _ints(orders), _ints(orders * neighbours), _ints(orders)),
             state.Trail(_ints(slots), _ints(slots), np.zeros_like(value), np.zeros_like(value)),
             state.Penalties(*(np.zeros(channels) for _ in state.Penalties._fields)),
+            stock,
         )
         self.counters = plan.counters[0]
         self.tally = np.zeros(TALLY_SIZE)
@@ -109,8 +114,11 @@ class Walker:
         rules.weight[:] = now[rules.channel] * rules.factor
 
     def current(self) -> Snapshot:
-        plan, rules = self.search.plan, self.search.rules
-        return Snapshot(plan.batch_of.copy(), plan.policy.copy(), tuple(rules.cost.tolist()), rules.hard)
+        plan, rules, stock = self.search.plan, self.search.rules, self.search.stock
+        taken = stock.taken[: stock.parts].copy()
+        return Snapshot(
+            plan.batch_of.copy(), plan.policy.copy(), taken, tuple(rules.cost.tolist()), rules.hard
+        )
 
     @property
     def violation(self) -> int:
@@ -123,7 +131,11 @@ class Walker:
     def best(self) -> Snapshot:
         best = self.search.best
         return Snapshot(
-            best.batch_of.copy(), best.policy.copy(), tuple(best.cost.tolist()), self.search.rules.hard
+            best.batch_of.copy(),
+            best.policy.copy(),
+            best.taken.copy(),
+            tuple(best.cost.tolist()),
+            self.search.rules.hard,
         )
 
 
@@ -134,6 +146,37 @@ def _rank(cost: Sequence[int], hard: int) -> tuple[int, ...]:
 
 def _ints(*shape: int) -> state.Ints:
     return np.zeros(shape, np.int32)
+
+
+def stretches(owners: state.Longs, items: state.Longs, count: int) -> tuple[state.Ints, state.Ints]:
+    """The items in the order of their owners, and where each owner's start."""
+    starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])
+    return items[np.argsort(owners, kind="stable")].astype(np.int32), starts.astype(np.int32)
+
+
+def _stock(program: Program, arrays: dict[str, Any], native: Native) -> state.Stock:
+    stock, trail = program.model.data.stock, (_ints(MOST_TAKES), np.zeros(MOST_TAKES, np.int64))
+    lines = stock.parts if stock else []
+    taken, drawn, supply = (arrays.get(name, np.zeros(0, np.int64)) for name in ("taken", "drawn", "supply"))
+    place, order = (arrays.get(name, _ints(0)) for name in ("place_of", "order_of"))
+    sizes = np.array([len(parts) for parts in lines], np.int32)
+    siblings, firsts = np.repeat(sizes, sizes), np.array([parts[0] for parts in lines if parts[1:]], np.int64)
+    users = np.flatnonzero(siblings > 1)
+    return state.Stock(
+        len(siblings),
+        native.address("retake"),
+        taken,
+        drawn,
+        supply,
+        place,
+        order,
+        siblings,
+        *stretches(order[firsts], firsts, program.orders),
+        *stretches(place[users], users, len(supply)),
+        *trail,
+        trail[0].copy(),
+        trail[1].copy(),
+    )
 
 
 def _waiting_plan(program: Program, slots: int, seed: int) -> state.Plan:

@@ -8,8 +8,8 @@ import pytest
 from pickrule.dsl import cache
 from pickrule.engine.analysis import loops
 from pickrule.engine.cls.engine import assemble
-from pickrule.engine.cls.generate.functions import generate
-from pickrule.engine.cls.generate.native import Native
+from pickrule.engine.generate.functions import generate
+from pickrule.engine.native.machine import Native
 from pickrule.engine.outcome import Limits
 from support import properties
 from support.specs import load_text

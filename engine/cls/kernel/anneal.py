@@ -12,14 +12,13 @@ from pickrule.engine.cls.kernel.plan import (
     rescore,
     save_if_best,
 )
+from pickrule.engine.cls.kernel.sources import resource, restock, send_elsewhere
 from pickrule.engine.cls.kernel.state import Floats, Plan, Reach, Search
 from pickrule.engine.cls.kernel.trail import begin, change_since, finish, note_values, step
 
 # Kinds of move. "Near" ones aim at the batch of an order that goes well with the one that moves.
-NEAR_SWAP, TWIN_SWAP, ANY_SWAP, NEAR_JOIN, ANY_JOIN, OPEN, LEAVE, REPOLICY, CHAIN, REGROUP, DISSOLVE = range(
-    11
-)
-KINDS = DISSOLVE + 1
+NEAR_SWAP, TWIN_SWAP, ANY_SWAP, NEAR_JOIN, ANY_JOIN, OPEN, LEAVE, REPOLICY, RESOURCE = range(9)
+CHAIN, REGROUP, DISSOLVE, RESTOCK, KINDS = range(9, 14)
 
 # The tally has a row for each of these, with an entry for each kind: work done, and moves kept.
 WORK, KEPT, TALLY_SIZE = range(0, 3 * KINDS, KINDS)
@@ -38,7 +37,7 @@ def anneal(
     while done < work:
         kind = _choose(plan, shares)
         before = counters["scored"] + _APPLY_WORK * counters["applied"]
-        if kind < CHAIN:
+        if kind < RESOURCE:
             _simple_moves(search, kind, temperature, tally)
         else:
             _compound_moves(search, kind, temperature, tally)
@@ -116,7 +115,7 @@ def _simple_moves(search: Search, kind: int, temperature: float, tally: Floats) 
             if change <= allowed:
                 for entry in (x, y, plan.orders + a, plan.orders + b):
                     mark_unsaved(plan, best, entry)
-                save_if_best(plan, rules, best)
+                save_if_best(plan, rules, best, search.stock.taken)
                 tally[KEPT + kind] += 1
                 break
 
@@ -124,7 +123,7 @@ def _simple_moves(search: Search, kind: int, temperature: float, tally: Floats) 
 @inlined
 def _compound_moves(search: Search, kind: int, temperature: float, tally: Floats) -> None:
     plan = search.plan
-    for _ in range(2):
+    for _ in range(BLOCK // 8 if kind == RESOURCE else 2):
         first, spare = draw(plan)
         order = search.reach.movable[below(first, plan.counters[0]["movable"])]
         allowed = allowance(spare, temperature)
@@ -132,8 +131,12 @@ def _compound_moves(search: Search, kind: int, temperature: float, tally: Floats
             change = chain(search, order, allowed)
         elif kind == REGROUP:
             change = regroup(search, order, allowed)
-        else:
+        elif kind == DISSOLVE:
             change = dissolve(search, order, allowed)
+        elif kind == RESOURCE:
+            change = resource(search, order, allowed)
+        else:
+            change = restock(search, order, allowed)
         if change <= allowed:
             tally[KEPT + kind] += 1
 
@@ -168,6 +171,8 @@ def sample(search: Search, count: int, shares: Floats, changes: Floats) -> None:
         if kind == REPOLICY:
             plan.policy[b] = below(spare, plan.policies)
             rescore(rules, a, b)
+        elif kind == RESOURCE:
+            send_elsewhere(search, x)
         elif a != b:
             step(search, x, b)
             if y != plan.orders:

@@ -33,7 +33,7 @@ def _opened(search: Search) -> int:
 
 
 @inlined
-def _some_target(search: Search, order: int) -> int:
+def some_target(search: Search, order: int) -> int:
     """A companion's batch; now and then a new batch, or none."""
     plan, lot = search.plan, any_below(search.plan, 8)
     if lot == 0:
@@ -58,7 +58,7 @@ def chain(search: Search, order: int, allowed: float) -> float:
     This finds two-for-one swaps, cycles through full batches, and moves of orders that must stay together.
     """
     plan = search.plan
-    home, target = plan.batch_of[order], _some_target(search, order)
+    home, target = plan.batch_of[order], some_target(search, order)
     if home == target:
         return np.inf
     begin(search)
@@ -96,7 +96,7 @@ def chain(search: Search, order: int, allowed: float) -> float:
 def regroup(search: Search, order: int, allowed: float) -> float:
     """Sends all of a batch, or about half, to one place: a merge, a split, or leaving it out."""
     plan = search.plan
-    home, target = plan.batch_of[order], _some_target(search, order)
+    home, target = plan.batch_of[order], some_target(search, order)
     if home in (target, plan.waiting):
         return np.inf
     whole = plan.size[target] > 0 or (target == plan.waiting and any_below(plan, 2) == 0)

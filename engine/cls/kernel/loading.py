@@ -15,7 +15,7 @@ from pickrule.engine.cls.kernel.anneal import anneal, sample
 from pickrule.engine.cls.kernel.compiling import Pointer, kernel_type
 from pickrule.engine.cls.kernel.plan import adopt
 from pickrule.engine.cls.kernel.start import fill_batches, find_neighbours, set_reach
-from pickrule.engine.cls.kernel.state import Floats, Ints, Kin, Search
+from pickrule.engine.cls.kernel.state import Floats, Ints, Kin, Longs, Search
 
 _lock = threading.Lock()
 
@@ -30,7 +30,7 @@ def _folder() -> Path:
 class Kernel(NamedTuple):
     """The compiled entry points. They check no types: pass arrays of just the declared ones."""
 
-    adopt: Callable[[Search, Ints, Ints], None]
+    adopt: Callable[[Search, Ints, Ints, Longs], None]
     find_neighbours: Callable[[Search, Kin, Ints, Floats, int, int, int], None]
     fill_batches: Callable[[Search, Ints, Ints, int, float], int]
     set_reach: Callable[[Search, Ints, Ints], None]
@@ -45,7 +45,7 @@ def load(search: Search, announce: Callable[[], None]) -> Kernel:
     kin = kernel_type(Kin(*[search.plan.size] * len(Kin._fields)))
     with _lock, numba.core.event.install_listener("numba:compile", _Announcer(announce)):
         return Kernel(
-            _load(adopt, (state, ints, ints)),
+            _load(adopt, (state, ints, ints, Pointer(whole))),
             _load(find_neighbours, (state, kin, ints, floats, whole, whole, whole)),
             _load(fill_batches, (state, ints, ints, whole, real)),
             _load(set_reach, (state, ints, ints)),

@@ -1,7 +1,7 @@
 """Changing the plan, scoring it, and keeping the best one."""
 
 from pickrule.engine.cls.kernel.compiling import call, call_for_float, entry_point, inlined, separate
-from pickrule.engine.cls.kernel.state import Best, Ints, Plan, Rules, Search
+from pickrule.engine.cls.kernel.state import Best, Ints, Longs, Plan, Rules, Search
 
 POOL_PER_ORDER = 16  # a repack takes at most 6 places for each order, and a stretch that then grows 4 more
 
@@ -88,6 +88,12 @@ def rescore(rules: Rules, a: int, b: int) -> None:
 
 
 @inlined
+def first_part(plan: Plan) -> int:
+    """Where the parts of lines start among the entries of `Best.unsaved`."""
+    return plan.orders + plan.waiting + 1
+
+
+@inlined
 def mark_unsaved(plan: Plan, best: Best, entry: int) -> None:
     if not best.is_unsaved[entry]:
         best.is_unsaved[entry] = 1
@@ -96,7 +102,7 @@ def mark_unsaved(plan: Plan, best: Best, entry: int) -> None:
 
 
 @inlined
-def save_if_best(plan: Plan, rules: Rules, best: Best) -> None:
+def save_if_best(plan: Plan, rules: Rules, best: Best, taken: Longs) -> None:
     """Brings the channels' costs up to date. Less violation is better; then lower costs, by priority."""
     for channel in range(rules.channels):
         rules.cost[channel] = 0
@@ -117,19 +123,26 @@ def save_if_best(plan: Plan, rules: Rules, best: Best) -> None:
         best.is_unsaved[entry] = 0
         if entry < plan.orders:
             best.batch_of[entry] = plan.batch_of[entry]
-        else:
+        elif entry < first_part(plan):
             best.policy[entry - plan.orders] = plan.policy[entry - plan.orders]
+        else:
+            best.taken[entry - first_part(plan)] = taken[entry - first_part(plan)]
     counters["unsaved"] = 0
 
 
 @entry_point
-def adopt(search: Search, batch_of: Ints, policy: Ints) -> None:
+def adopt(search: Search, batch_of: Ints, policy: Ints, taken: Longs) -> None:
     """Makes the plan the given one, at a cost that follows the number of differences."""
-    plan, rules, best = search.plan, search.rules, search.best
+    plan, rules, best, stock = search.plan, search.rules, search.best, search.stock
     changed = search.trail.source
     for slot in range(plan.waiting + 1):
         changed[slot] = plan.policy[slot] != policy[slot]
         plan.policy[slot] = policy[slot]
+    for part in range(stock.parts):
+        if stock.taken[part] != taken[part]:
+            changed[batch_of[stock.order[part]]] = 1
+            call(stock.retake, (rules.symbols, part, taken[part] - stock.taken[part]))
+            mark_unsaved(plan, best, first_part(plan) + part)
     for order in range(plan.orders):
         if plan.batch_of[order] != batch_of[order]:
             changed[plan.batch_of[order]] = changed[batch_of[order]] = 1
@@ -140,4 +153,4 @@ def adopt(search: Search, batch_of: Ints, policy: Ints) -> None:
             call(rules.settle, (rules.symbols, slot))
             mark_unsaved(plan, best, plan.orders + slot)
     call(rules.total, (rules.symbols,))
-    save_if_best(plan, rules, best)
+    save_if_best(plan, rules, best, stock.taken)

@@ -16,6 +16,7 @@ COUNTERS = np.dtype(
         ("pool_end", np.int64),
         ("unsaved", np.int64),
         ("steps", np.int64),
+        ("takes", np.int64),
         ("movable", np.int64),
         ("seed", np.int64),  # the first order of the batch that the first plan is growing
         ("latest", np.int64),  # and its last
@@ -76,7 +77,8 @@ class Best(NamedTuple):
     cost: Longs
     batch_of: Ints
     policy: Ints
-    unsaved: Ints  # an order, or `orders` plus a slot
+    taken: Longs
+    unsaved: Ints  # orders, slots and parts of lines, numbered on from one another
     is_unsaved: Ints
 
 
@@ -108,6 +110,27 @@ class Trail(NamedTuple):
     so_far: Longs  # and before a step that is only tried
 
 
+class Stock(NamedTuple):
+    """Where lines are picked. A line has a part for each place that has its SKU, side by side."""
+
+    parts: int
+    retake: int
+    taken: Longs
+    drawn: Longs
+    supply: Longs
+    place: Ints
+    order: Ints
+    siblings: Ints  # how many parts this one's line has
+    choices: Ints  # for each order, the first part of each line that has several
+    choices_start: Ints
+    users: Ints  # for each place, its parts of such lines
+    users_start: Ints
+    step_part: Ints  # the trail of a move
+    step_amount: Longs
+    open_line: Ints  # lines that a move has yet to fill again
+    open_amount: Longs
+
+
 class Penalties(NamedTuple):
     """By channel: what a unit costs. Those that adapt rise while the channel is worse than it must be."""
 
@@ -124,3 +147,4 @@ class Search(NamedTuple):
     reach: Reach
     trail: Trail
     penalties: Penalties
+    stock: Stock

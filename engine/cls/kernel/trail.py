@@ -1,7 +1,7 @@
 """Moves made step by step, which are then kept or taken back as a whole."""
 
 from pickrule.engine.cls.kernel.compiling import call, inlined, separate
-from pickrule.engine.cls.kernel.plan import mark_unsaved, peek, relocate, rescore, save_if_best
+from pickrule.engine.cls.kernel.plan import first_part, mark_unsaved, peek, relocate, rescore, save_if_best
 from pickrule.engine.cls.kernel.state import Longs, Rules, Search
 
 
@@ -21,7 +21,7 @@ def change_since(rules: Rules, noted: Longs) -> float:
 
 @inlined
 def begin(search: Search) -> None:
-    search.plan.counters[0]["steps"] = 0
+    search.plan.counters[0]["steps"] = search.plan.counters[0]["takes"] = 0
     note_values(search.rules, search.trail.before)
 
 
@@ -47,7 +47,15 @@ def has_moved(search: Search, order: int) -> bool:
 
 @separate
 def finish(search: Search, keep: bool) -> None:
-    plan, rules, trail = search.plan, search.rules, search.trail
+    plan, rules, trail, stock = search.plan, search.rules, search.trail, search.stock
+    for at in range(plan.counters[0]["takes"]):
+        if keep:
+            mark_unsaved(plan, search.best, first_part(plan) + stock.step_part[at])
+        else:
+            back = plan.counters[0]["takes"] - 1 - at
+            call(stock.retake, (rules.symbols, stock.step_part[back], -stock.step_amount[back]))
+    for at in range(0 if keep else plan.counters[0]["takes"]):
+        call(rules.settle, (rules.symbols, plan.batch_of[stock.order[stock.step_part[at]]]))
     for at in range(plan.counters[0]["steps"] - 1, -1, -1):
         order, target = trail.order[at], plan.batch_of[trail.order[at]]
         if keep:
@@ -58,7 +66,7 @@ def finish(search: Search, keep: bool) -> None:
             call(rules.settle, (rules.symbols, target))
             call(rules.settle, (rules.symbols, trail.source[at]))
     if keep:
-        save_if_best(plan, rules, search.best)
+        save_if_best(plan, rules, search.best, stock.taken)
     else:
         call(rules.total, (rules.symbols,))
 

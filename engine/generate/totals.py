@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pickrule.engine.analysis import ir
-from pickrule.engine.cls.generate.formulas import NEUTRAL, Formulas, combined
-from pickrule.engine.cls.generate.symbols import Symbols
-from pickrule.engine.cls.generate.tallies import View
-from pickrule.engine.cls.generate.writer import bare
+from pickrule.engine.generate.formulas import NEUTRAL, Formulas, combined
+from pickrule.engine.generate.symbols import Symbols
+from pickrule.engine.generate.views import View
+from pickrule.engine.generate.writer import bare
 
 HIGHEST = (1 << 63) - 1
 SIDES = View("a", "x", "y"), View("b", "y", "x")
@@ -19,10 +19,11 @@ class OverBatches:
     def __init__(self, symbols: Symbols, fold: ir.Fold, key: tuple[ir.Var, ir.Param] | None) -> None:
         split = ir.per_batch(fold)
         assert split is not None
-        self._batch, self._share = split
+        self._batch, self.share = split
         self._kind, self._key = fold.kind, key[0] if key else None
         self._width = symbols.param(key[1]) if key else None
-        width, start = key[1].value if key else 1, {"sum": 0, "min": HIGHEST, "max": -HIGHEST}[fold.kind]
+        self.fold, self.has_keys, self.width = fold, key is not None, key[1].value if key else 1
+        width, start = self.width, {"sum": 0, "min": HIGHEST, "max": -HIGHEST}[fold.kind]
         name = symbols.stem(self, "share")
         self._shares = symbols.changing(
             name, f"each batch's share of a {fold.kind}", symbols.slots * width, start=start
@@ -40,6 +41,16 @@ class OverBatches:
             else f"{self._shares}[{batch}]"
         )
 
+    def copied(self, batch: str, array: str, cell: str) -> list[str]:
+        """Lines that copy the batch's shares to an array, and step the cell past them."""
+        if self._key is None:
+            return [f"{array}[{cell}] = {self._shares}[{batch}]", f"{cell} += 1"]
+        copy = f"    {array}[{cell} + key] = {self._shares}[{batch} * {self._width} + key]"
+        return [f"for key in range({self._width}):", copy, f"{cell} += {self._width}"]
+
+    def of_both_sides(self) -> str:
+        return f"({self._shares}[a] + {self._shares}[b])"
+
     def _index(self, code: Formulas) -> str:
         return code.names[self._key] if self._key else "0"
 
@@ -55,7 +66,7 @@ class OverBatches:
     def _compute(self, code: Formulas, view: View, in_use: str) -> str:
         share = code.out.store("share", NEUTRAL[self._kind])
         with code.out.block(f"if {in_use}"):
-            code.out.line(f"{share} = {bare(code.seeing(self._batch, view).fold(self._share))}")
+            code.out.line(f"{share} = {bare(code.seeing(self._batch, view).fold(self.share))}")
         return share
 
     def settle(self, outer: Formulas) -> None:

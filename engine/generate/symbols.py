@@ -4,14 +4,15 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, chain
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pickrule.dsl.model import Model
 from pickrule.engine.analysis import ir
-
-Kind = Literal["number", "int64", "int32", "float64"]
+from pickrule.engine.native.llvm import Kind
+from pickrule.engine.native.machine import SymbolTable
 
 # Reads may run a little past the end: for "no order", and in loops that are rounded up to whole vectors.
 PADDING = 16
@@ -51,6 +52,26 @@ class Symbols:
         self.table["WAITING"] = Symbol("number", "the batch of the orders that are left out", slots - 1)
         self._names: dict[Hashable, str] = {}
         self._counts = Counter[str]()
+        self._suppliers: list[Callable[[], dict[str, Any]]] = []
+
+    @property
+    def kinds(self) -> dict[str, Kind]:
+        return {name: symbol.kind for name, symbol in self.table.items()}
+
+    def instantiate(self, own: dict[str, Any]) -> tuple[SymbolTable, dict[str, Any]]:
+        """One thread's table, given its plan's arrays; and all that was supplied for it, to keep alive."""
+        for supplier in self._suppliers:
+            own = own | supplier()
+        contents = {
+            name: own[name] if name in own else symbol.fresh() if symbol.fresh else symbol.content
+            for name, symbol in self.table.items()
+        }
+        return SymbolTable(contents), own
+
+    def supplied(self, names: dict[str, tuple[Kind, str]], supplier: Callable[[], dict[str, Any]]) -> None:
+        """Symbols that each thread gets together."""
+        self.table |= {name: Symbol(kind, about) for name, (kind, about) in names.items()}
+        self._suppliers.append(supplier)
 
     def stem(self, owner: Hashable, word: str) -> str:
         if (owner, word) not in self._names:
@@ -82,6 +103,12 @@ class Symbols:
     def numbers(self, array: ir.Numbers) -> str:
         return self.fixed(self.stem(array, "data"), array.about, lambda: array.values)
 
+    def parts_by_order(self, model: Model) -> str:
+        link = model.data.links["order"]
+        return self.lists(
+            link, "each order's parts of lines", [link.rows_with[n] for n in range(self.orders)]
+        )[0]
+
     def lists(self, owner: Hashable, about: str, rows: Sequence[Any]) -> tuple[str, str]:
         """The names of all the rows' items in one array, and of where each row starts."""
         name = self.stem(owner, "list")
@@ -92,3 +119,8 @@ class Symbols:
             return ends + ends[-1:] * 2  # empty lists for NO_ORDER, and for an empty table
 
         return name, self.fixed(f"{name}_start", "where each of those starts", starts, "int32")
+
+
+def random_codes(count: int) -> NDArray[np.int64]:
+    """The sum of these over a set tells it from any other, but for a chance in 2^64."""
+    return np.random.default_rng(count).integers(-(1 << 63), (1 << 63) - 1, count)

@@ -2,32 +2,20 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pickrule.engine.analysis import ir
-from pickrule.engine.cls.generate.pairs import Pairs, PairSum
-from pickrule.engine.cls.generate.symbols import Symbols
-from pickrule.engine.cls.generate.writer import Writer
+from pickrule.engine.generate.pairs import Pairs, PairSum
+from pickrule.engine.generate.symbols import Symbols
+from pickrule.engine.generate.tours import Tours
+from pickrule.engine.generate.views import View
+from pickrule.engine.generate.writer import Writer
 
 _FEW_WORDS = 6  # up to here, counting bits beats looking at the keys of the orders that move
 _VECTOR = 4
-
-
-@dataclass(frozen=True)
-class View:
-    """A batch as it is or, with `leaving` and `entering`, as a move would make it."""
-
-    batch: str
-    leaving: str | None = None
-    entering: str | None = None
-
-    def own(self, name: str) -> str:
-        """The batch's size or policy."""
-        return f"{name}_{self.batch}" if self.leaving else f"{name}[{self.batch}]"
 
 
 class Sum:
@@ -171,8 +159,8 @@ class KeySet:
 class Tallies:
     """One tally for each array that some rule sums or counts, made when first read."""
 
-    def __init__(self, symbols: Symbols) -> None:
-        self._symbols = symbols
+    def __init__(self, symbols: Symbols, tours: Tours | None) -> None:
+        self._symbols, self.tours = symbols, tours
         self.sums: dict[ir.Numbers, Sum] = {}
         self.grids: dict[ir.Grid, SumByKey] = {}
         self.key_sets: dict[ir.Lists, KeySet] = {}

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.ranges import Ranges
-from pickrule.engine.cls.generate.pairs import over_pairs
-from pickrule.engine.cls.generate.symbols import Symbols
-from pickrule.engine.cls.generate.tallies import Tallies, View
-from pickrule.engine.cls.generate.writer import Writer, bare
+from pickrule.engine.generate.pairs import over_pairs
+from pickrule.engine.generate.symbols import Symbols
+from pickrule.engine.generate.tallies import Tallies
+from pickrule.engine.generate.views import View
+from pickrule.engine.generate.writer import Writer, bare
 
 NEUTRAL = {"sum": "0", "min": "HIGHEST", "max": "-HIGHEST"}
 _LONGEST_INLINE = 70
@@ -60,7 +61,7 @@ class Formulas:
         if known := self.out.recall(key):
             return known
         text = self._value(node)
-        if isinstance(node, ir.Fold | ir.KeyTotal) or len(text) > _LONGEST_INLINE:
+        if isinstance(node, ir.Fold | ir.KeyTotal | ir.Distance) or len(text) > _LONGEST_INLINE:
             text = self.out.named("t", text)
             self.out.remember(key, text)
         return text
@@ -97,6 +98,12 @@ class Formulas:
             case ir.Rank(batch):
                 order = ir.Var("order")
                 return self.value(ir.Fold("min", (ir.For(order, ir.Members(batch)),), order))
+            case ir.Distance(batch) if self.tallies.tours:
+                return self.tallies.tours.read(self._view(batch))
+            case ir.Taken(part=part) | ir.TakenIn(part=part):
+                return f"taken[{bare(self.value(part))}]"
+            case ir.Overdrawn():
+                return "overdrawn[0]"
             case ir.BatchOf(order):
                 return f"batch_of[{bare(self.value(order))}]"
             case ir.Planned(order):
@@ -237,7 +244,7 @@ def _is_batch(value: ir.Int) -> bool:
 
 
 def has_loop(node: ir.Int) -> bool:
-    return contains(node, (ir.For, ir.Rank))
+    return contains(node, (ir.For, ir.Rank, ir.Distance))
 
 
 def combined(kind: str, result: str, text: str) -> str:

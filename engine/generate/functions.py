@@ -1,17 +1,23 @@
-"""Writes the four functions through which the kernel knows a spec's rules."""
+"""Writes the functions through which a search knows a spec's rules."""
 
 from dataclasses import dataclass
+from typing import cast
 
 from pickrule.dsl.diagnostics import error, printable
 from pickrule.dsl.tree import Tree, children, contains, walk
 from pickrule.engine.analysis import ir
+from pickrule.engine.analysis.linear import addends, is_batch_sum, reads_plan
 from pickrule.engine.analysis.loops import MOST_CELLS
-from pickrule.engine.analysis.program import Program, Term
-from pickrule.engine.cls.generate.formulas import Formulas, TooManyValues
-from pickrule.engine.cls.generate.symbols import Symbols
-from pickrule.engine.cls.generate.tallies import Tallies
-from pickrule.engine.cls.generate.totals import HIGHEST, SIDES, OverBatches, OverInstances
-from pickrule.engine.cls.generate.writer import Writer, bare
+from pickrule.engine.analysis.program import LARGEST, Program, Term
+from pickrule.engine.generate.drawn import Drawn
+from pickrule.engine.generate.formulas import Formulas, TooManyValues
+from pickrule.engine.generate.pool import OPEN, Pool
+from pickrule.engine.generate.symbols import Symbols
+from pickrule.engine.generate.tallies import Tallies
+from pickrule.engine.generate.totals import HIGHEST, SIDES, OverBatches, OverInstances
+from pickrule.engine.generate.tours import Tours
+from pickrule.engine.generate.writer import Writer, bare
+from pickrule.engine.routing.effort import QUICK, Effort
 
 _HELPERS = {
     "floor_divide": "def floor_divide(top, bottom):\n    return top // bottom if bottom != 0 else 0\n",
@@ -31,10 +37,12 @@ class Generated:
     source: str
     symbols: Symbols
     exact: bool
+    pool: Pool | None
 
 
-def generate(program: Program) -> Generated:
-    return _Generator(program).generated()
+def generate(program: Program, effort: Effort = QUICK, room: int = 0, lists_all: bool = False) -> Generated:
+    """`room` is that of the pool, in batches. With stock a batch has no price of its own, so no pool."""
+    return _Generator(program, effort, room).generated(lists_all)
 
 
 def listing(program: Program) -> str:
@@ -47,24 +55,28 @@ def listing(program: Program) -> str:
     legend.append("")
     for name, symbol in generated.symbols.table.items():
         legend.append(
-            f"{name} = {symbol.content}: {symbol.about}"
-            if symbol.kind == "number"
-            else f"{name}[]: {symbol.about}"
+            f"{name}[]: {symbol.about}"
+            if symbol.kind != "number"
+            else f"{name}{f' = {symbol.content}' * (symbol.content is not None)}: {symbol.about}"
         )
     legend += ["", "lanes(n) is range(n), run several at a time. popcount and lowest_bit take 64-bit words."]
     return "".join(f"# {printable(line)}".rstrip() + "\n" for line in legend) + "\n\n" + generated.source
 
 
 class _Generator:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, effort: Effort, room: int) -> None:
         self._program = program
         # A slot for each order, one that is always empty, and the last for the orders that wait.
         self._symbols = Symbols(program.orders, program.orders + 2)
         self._symbols.number("HIGHEST", "above every value", HIGHEST)
-        self._tallies = Tallies(self._symbols)
+        model, routes = program.model, any(contains(term.formula, ir.Distance) for term in program.terms)
+        self._drawn = Drawn(self._symbols, model) if model.data.stock else None
+        self._tours = Tours(self._symbols, model, effort) if routes else None
+        self._tallies = Tallies(self._symbols, self._tours)
         self._batchwise: dict[ir.Fold, OverBatches] = {}
         self._watched: dict[ir.Fold, OverInstances] = {}
         self._foreseen = [self._find_totals(term.formula, {}) for term in program.terms]
+        self._pool = None if self._drawn else Pool(self._symbols, list(self._batchwise.values()), room)
 
     def _find_totals(self, node: Tree, counted: dict[ir.Var, ir.Param]) -> bool:
         """Sets up storage for the folds that can have it. True if only batch shares read the plan."""
@@ -90,12 +102,15 @@ class _Generator:
         foreseen = [self._find_totals(part, counted) for part in children(node)]
         return all(foreseen) and not isinstance(node, ir.OfPlan | ir.OfBatch)
 
-    def generated(self) -> Generated:
+    def generated(self, lists_all: bool) -> Generated:
         # `shift` is written last, when it is known which tallies the others read.
         functions = [self._peek(), self._settle(), self._total(), self._shift()]
+        functions += [self._retake(self._drawn)] if self._drawn else []
+        functions += [part.source for part in (self._drawn, self._tours, self._pool) if part]
+        functions += [self._pool.listing_source] if self._pool and lists_all else []
         body = "\n\n".join(functions)
         helpers = [text for name, text in _HELPERS.items() if f"{name}(" in body]
-        return Generated("\n\n".join([*helpers, body]), self._symbols, all(self._foreseen))
+        return Generated("\n\n".join([*helpers, body]), self._symbols, all(self._foreseen), self._pool)
 
     def _code(self, out: Writer, moving: bool = False) -> Formulas:
         def kept(code: Formulas, fold: ir.Fold) -> str | None:
@@ -112,14 +127,14 @@ class _Generator:
             "    It changes nothing. Of a rule that it does not work out, it assumes the best.\n    ",
         )
         code, terms = self._code(out, moving=True), self._program.terms
-        if any(contains(term.formula, (ir.Members, ir.Rank)) for term in terms):
+        if any(contains(term.formula, (ir.Members, ir.Rank, ir.Distance)) for term in terms):
             for side in SIDES:
                 batch, last = side.batch, f"members[first[{side.batch}] + size_{side.batch}]"
                 goes = side.leaving
                 out.line(f"spot_{batch} = position[{goes}] if {goes} != NO_ORDER else size[{batch}]")
                 out.line(f"stand_in_{batch} = {side.entering} if {side.entering} != NO_ORDER else {last}")
         out.line("change = 0.0")
-        # Costly rules that are usually met come last: most moves have lost by then.
+        # Routes, and costly rules that are usually met, come last: most moves have lost by then.
         order = sorted(range(len(terms)), key=lambda n: (not self._foreseen[n], _lateness(terms[n])))
         for step, n in enumerate(order):
             out.line(f"# rule {n}")
@@ -135,13 +150,20 @@ class _Generator:
         return out.text()
 
     def _slack(self, rules: list[int], joint: str = "") -> str:
-        floors = [
-            self._symbols.number(f"floor{n}", f"the least of rule {n}", self._program.terms[n].floor)
-            for n in rules
-        ]
-        return joint.join(
-            f"weight[{n}] * (value[{n}] - {floor})" for n, floor in zip(rules, floors, strict=True)
-        )
+        return joint.join(f"weight[{n}] * {self._most_gained(n)}" for n in rules)
+
+    def _most_gained(self, n: int) -> str:
+        """How far a move can lower a rule: to its floor or, if it adds up batches, by the shares of two."""
+        term, ranges, number = self._program.terms[n], self._program.ranges, self._symbols.number
+        parts = [(factor, part) for factor, part in addends(term.formula, ranges) if reads_plan(part)]
+        to_floor = f"value[{n}] - {number(f'floor{n}', f'the least of rule {n}', term.floor)}"
+        if len(parts) != 1 or not is_batch_sum(parts[0][1]):
+            return f"({to_floor})"
+        stored, factor = self._batchwise[cast(ir.Fold, parts[0][1])], parts[0][0]
+        least = min(0, *(factor * share for share in ranges.of(stored.share)))
+        times = number(f"factor{n}", f"the factor on the shares of rule {n}", factor)
+        lowest = number(f"least{n}", "the least that two of them can come to", max(2 * least, -LARGEST))
+        return f"min({to_floor}, {times} * {stored.of_both_sides()} - {lowest})"
 
     def _stored(self) -> list[OverBatches | OverInstances]:
         return [*self._batchwise.values(), *self._watched.values()]
@@ -151,6 +173,9 @@ class _Generator:
         out.line("in_use = (size[batch] > 0) & (batch != WAITING)")
         for stored in self._stored():
             stored.settle(self._code(out))
+        if self._pool:
+            with out.block(f"if in_use & pool_count[{OPEN}]"):
+                out.line("keep(batch)")
         return out.text()
 
     def _total(self) -> str:
@@ -165,8 +190,22 @@ class _Generator:
     def _shift(self) -> str:
         out = Writer("shift(order, source, target)", "Updates the tallies for an order that changes batch.")
         self._tallies.shift(out)
+        for tally in (self._drawn, self._tours):
+            if tally:
+                tally.shift(out)
         for pairs in self._tallies.pair_sums.values():
             pairs.shift(self._code(out))
+        for stored in self._watched.values():
+            stored.shift(self._code(out))
+        return out.text()
+
+    def _retake(self, drawn: Drawn) -> str:
+        out = Writer(
+            "retake(part, amount)", "Takes so much more of a part of a line. Its batch must then be settled."
+        )
+        drawn.retake(out)
+        if self._tours:
+            self._tours.retake(out)
         for stored in self._watched.values():
             stored.shift(self._code(out))
         return out.text()
@@ -180,7 +219,9 @@ class _Generator:
 
 
 def _lateness(term: Term) -> int:
-    """0 for a rule that a few operations score; else 1, 2 or 3 for a cost, a soft rule or a hard one."""
+    """0 if a few operations score it; else 1, 2 or 3 for a cost, a soft or a hard rule; 4 with a route."""
+    if contains(term.formula, ir.Distance):
+        return 4
     loops = [part for part in walk(term.formula) if isinstance(part, ir.Fold)]
     costly = any(
         isinstance(clause, ir.For) and not isinstance(clause.source, ir.Batches | ir.Single)

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
-from pickrule.engine.cls.generate.symbols import Symbols
-from pickrule.engine.cls.generate.writer import bare
+from pickrule.engine.generate.symbols import Symbols
+from pickrule.engine.generate.views import View
+from pickrule.engine.generate.writer import bare
 
 if TYPE_CHECKING:
-    from pickrule.engine.cls.generate.formulas import Formulas
-    from pickrule.engine.cls.generate.tallies import View
+    from pickrule.engine.generate.formulas import Formulas
 
 Pairs = tuple[ir.Var, ir.Var, ir.Fold]  # the earlier order, the later one, and what they add
 
@@ -43,7 +43,7 @@ class PairSum:
                 code = code.binding(b, out.store("order", f"max({order}, {other})"))
                 out.line(f"{total} {bare(code.fold(each))}")
 
-    def read(self, code: "Formulas", view: "View") -> str:
+    def read(self, code: "Formulas", view: View) -> str:
         if not view.leaving:
             return f"{self._sums}[{view.batch}]"
         total = code.out.store("sum_of", f"{self._sums}[{view.batch}]")

@@ -1,0 +1,75 @@
+"""Compiles native functions to machine code, once for each source."""
+
+import inspect
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import llvmlite
+import llvmlite.binding as llvm
+import numpy as np
+
+from pickrule.dsl import cache as code_cache
+from pickrule.engine.native import llvm as translator
+from pickrule.engine.native.llvm import Kind, translate
+
+
+class Native:
+    """Loaded machine code. Its addresses are good for as long as this object lives."""
+
+    def __init__(self, source: str, kinds: Mapping[str, Kind], folder: str = "rules") -> None:
+        triple, processor, features = _host()
+        machine = llvm.Target.from_triple(triple).create_target_machine(
+            cpu=processor, features=features, opt=2, codemodel="jitdefault", jit=True
+        )
+        made_by = inspect.getsource(translator), llvmlite.__version__
+        name = f"{folder}/{code_cache.fingerprint(source, repr(dict(kinds)), *_host(), *made_by)}"
+        stored = code_cache.fetch(name)
+        self.was_compiled = stored is None
+        module = llvm.parse_assembly(translate(source, kinds) if stored is None else "")
+        module.triple, module.data_layout = triple, str(machine.target_data)
+        if stored is None:
+            module.verify()
+            _optimize(module, machine)
+        self._engine = llvm.create_mcjit_compiler(module, machine)
+        self._engine.set_object_cache(
+            lambda module, code: code_cache.store(name, code), lambda module: stored
+        )
+        self._engine.finalize_object()
+
+    def address(self, function: str) -> int:
+        return int(self._engine.get_function_address(function))
+
+
+class SymbolTable:
+    """Numbers and the addresses of arrays, as native functions take them. It keeps the arrays alive."""
+
+    def __init__(self, symbols: Mapping[str, Any]) -> None:
+        self.symbols = dict(symbols)
+        entries = [x.ctypes.data if isinstance(x, np.ndarray) else x for x in self.symbols.values()]
+        self._entries = np.array(entries, np.int64)
+        self._slots = {name: slot for slot, name in enumerate(symbols)}
+        self.address = int(self._entries.ctypes.data)
+
+    def set(self, name: str, number: int) -> None:
+        """Only between calls: native code reads each number once."""
+        self._entries[self._slots[name]] = self.symbols[name] = number
+
+
+@cache
+def _host() -> tuple[str, str, str]:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # not every platform can tell
+        features = ""
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+def _optimize(module: llvm.ModuleRef, machine: llvm.TargetMachine) -> None:
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    # Most loops here run a handful of times. Those worth vectors are marked as `lanes`.
+    options.loop_unrolling = options.loop_vectorization = options.loop_interleaving = False
+    builder = llvm.create_pass_builder(machine, options)
+    builder.getModulePassManager().run(module, builder)

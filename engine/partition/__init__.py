@@ -1,0 +1,1 @@
+"""Choosing a plan among listed batches: what the search and CP-SAT share."""

@@ -1,0 +1,1 @@
+"""Routes: their lengths at native speed for a search, and the walks themselves for a plan."""
