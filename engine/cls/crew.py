@@ -41,10 +41,10 @@ class Crew:
     def end(self) -> float:
         return self.limits.deadline if self.limits.moves is None else self.limits.moves / len(self.walkers)
 
-    def share_of_rest(self, share: float) -> float:
+    def share_of_rest(self, share: float, until: float | None = None) -> float:
         """The clock's reading when this share of what is left has been spent."""
         now = max(map(self.now, self.walkers))
-        return now + share * (self.end - now)
+        return now + share * ((self.end if until is None else until) - now)
 
     def moves_in(self, budget: float) -> float:
         """About how many moves one thread makes in so much of the budget."""
@@ -80,6 +80,11 @@ class Crew:
 
     def best(self) -> Snapshot:
         return min(self.walkers, key=lambda walker: walker.best_rank).best()
+
+    def gather(self) -> None:
+        """Every walker takes the best plan that any has found."""
+        best = self.best()
+        self.each(lambda n, walker: self.adopt(walker, best))
 
     def adopt(self, walker: Walker, plan: Snapshot) -> None:
         self.kernel.adopt(walker.search, plan.batch_of, plan.policy, plan.taken)

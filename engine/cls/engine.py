@@ -7,10 +7,11 @@ import numpy as np
 
 from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis, Program
+from pickrule.engine.cls import recombine
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel import loading
 from pickrule.engine.cls.opening import NEIGHBOURS, open_search
-from pickrule.engine.cls.runs import run_apart
+from pickrule.engine.cls.runs import run_apart, run_briefly
 from pickrule.engine.cls.stage import plan_stage
 from pickrule.engine.cls.teamwork import run_together, team_size
 from pickrule.engine.cls.walker import Walker
@@ -21,7 +22,6 @@ from pickrule.engine.routing.effort import CAREFUL, QUICK, Effort
 from pickrule.engine.routing.routes import routed
 
 NAME = "cls"
-POOL_ROOM = 1 << 18
 _LEAST_SECONDS = 0.2  # of search, even if loading used up the limit
 _FIRST_RUN = "Compiling the search kernel. This happens once, takes about half a minute, and is not timed."
 
@@ -42,7 +42,7 @@ def solve(analysis: Analysis, limits: Limits) -> Outcome:
 
 def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> Crew:
     limits.report(Progress("Compiling the rules"))
-    generated = generate(program, _effort(program), POOL_ROOM)
+    generated = generate(program, _effort(program), recombine.POOL_ROOM)
     native = Native(generated.source, generated.symbols.kinds)
     chance = np.random.default_rng(limits.seed)
     seeds = chance.integers(1 << 62, size=limits.workers).tolist()
@@ -74,14 +74,20 @@ def _search(crew: Crew) -> None:
         if best.rank[entry] <= (crew.program.levels[entry - 1].floor if entry else 0):
             continue
         crew.activity = "Searching" if entry else "Looking for a valid plan"
-        crew.each(lambda n, walker, best=best: crew.adopt(walker, best))  # type: ignore[misc]
+        crew.gather()
         stage = plan_stage(crew, entry)
         # Without a valid plan nothing else matters, so repair may take all that is left.
         until = crew.share_of_rest(1 / (entries - entry) if entry else 1)
         if entry and (shares := team_size(crew, until)) > 1:
             run_together(crew, stage, until, shares)
-        else:
-            run_apart(crew, stage, until)
+            continue
+        if entry:
+            run_briefly(crew, stage, until)
+            crew.gather()
+            stage = plan_stage(crew, entry)
+            if recombine.suits(crew, stage, until):
+                recombine.run_rounds(crew, stage, until)
+        run_apart(crew, stage, until)
 
 
 def _outcome(crew: Crew, seconds: float) -> Outcome:

@@ -49,21 +49,32 @@ class Annealer:
         return done
 
 
+def run_briefly(crew: Crew, stage: Stage, until: float) -> None:
+    """Gives a fair plan to stop with, and one whose moves show at which temperature good plans form."""
+
+    def run(n: int, walker: Walker) -> None:
+        length = min(crew.moves_in(until - crew.now(walker)) / 50, full_length(crew.program))
+        stage.weigh(walker, turn=0)
+        Runner(crew, stage, walker, until).run(max(length, 20_000), warmth=4.0)
+
+    crew.each(run)
+
+
 def run_apart(crew: Crew, stage: Stage, until: float) -> None:
     finished = threading.Event()
-    crew.each(lambda n, walker: _Runner(crew, stage, walker, until, finished).run_all(n))
+    crew.each(lambda n, walker: Runner(crew, stage, walker, until, finished).run_all(n))
 
 
-class _Runner:
+class Runner:
     def __init__(
-        self, crew: Crew, stage: Stage, walker: Walker, until: float, finished: threading.Event
+        self, crew: Crew, stage: Stage, walker: Walker, until: float, finished: threading.Event | None = None
     ) -> None:
         self._crew, self._stage, self._walker, self._until = crew, stage, walker, until
         # Which thread finishes first is a matter of timing, so a repeatable search must not listen.
-        self._finished = threading.Event() if crew.repeatable else finished
+        self._finished = threading.Event() if crew.repeatable or finished is None else finished
         self._annealer = Annealer(crew, walker)
 
-    def _is_over(self) -> bool:
+    def is_over(self) -> bool:
         if self._stage.reached(self._walker.best_rank):
             self._finished.set()
         return self._finished.is_set() or self._crew.past(self._walker, self._until)
@@ -71,28 +82,27 @@ class _Runner:
     def run_all(self, thread: int) -> None:
         crew, walker, entry = self._crew, self._walker, self._stage.entry
         full = full_length(crew.program)
-        # Repair wants the first valid plan soon. Otherwise one short run gives a fair plan to stop with.
-        length = crew.moves_in(self._until - crew.now(walker)) / 50 if entry else 100 * crew.program.orders
+        length = full if entry else 100.0 * crew.program.orders  # repair wants the first valid plan soon
         fruitless = run = 0
-        while fruitless < _FRUITLESS_RUNS and not self._is_over():
+        while fruitless < _FRUITLESS_RUNS and not self.is_over():
             length, before = min(max(length, 20_000), full), walker.best_rank[: entry + 1]
             if entry:
                 crew.adopt(walker, walker.best())
             takes_turns = entry == 0 or crew.program.orders <= _MOST_ORDERS_FOR_LENIENCE
             self._stage.weigh(walker, turn=(run + thread) * takes_turns)
-            self._run(length, _WARMTHS[run % len(_WARMTHS)] if entry or run else 0.0)
+            self.run(length, _WARMTHS[run % len(_WARMTHS)] if entry or run else 0.0)
             gained = walker.best_rank[: entry + 1] < before
             fruitless = 0 if gained else fruitless + (length == full)
             length, run = full if entry else 2 * length, run + 1
 
-    def _run(self, length: float, warmth: float) -> None:
+    def run(self, length: float, warmth: float) -> None:
         crew, walker, stage = self._crew, self._walker, self._stage
         began = crew.now(walker)
         expected = max(min(length, crew.moves_in(self._until - began)), BLOCK)
         cooling = Cooling(stage.steps, expected / crew.program.choices, warmth)
         adaptation = float(np.clip(2000 * BLOCK / expected, 1e-3, 0.05))
         done, progress, check, valid = 0, 0.0, 0.05, walker.counters["valid_blocks"]
-        while progress < 1 and not self._is_over():
+        while progress < 1 and not self.is_over():
             done += self._annealer.advance(cooling.at(progress), length / _STEPS_PER_RUN, adaptation)
             progress = max(done / length, (crew.now(walker) - began) / max(self._until - began, 1e-9))
             if progress > check and stage.entry:
@@ -105,7 +115,7 @@ class _Runner:
     def _descend(self, temperature: float, adaptation: float) -> None:
         """Goes on in the cold for as long as the violation keeps falling."""
         least, idle, patience = math.inf, 0, 100 * self._crew.program.orders
-        while idle < patience and not self._is_over():
+        while idle < patience and not self.is_over():
             idle += self._annealer.advance(temperature, patience, adaptation)
             if (violation := self._walker.violation) < least:
                 least, idle = violation, 0

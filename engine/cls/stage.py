@@ -10,7 +10,7 @@ from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel.state import Floats
 from pickrule.engine.cls.walker import Walker
 
-_SAMPLES, _SAMPLES_AT_ONCE = 4000, 50
+_SAMPLES, _SAMPLES_AT_ONCE = 12_000, 50
 _RUNGS_PER_DECADE = 40
 _COSTS_IN_REPAIR = 0.1
 _OVERWHELMING, _GREATEST_WEIGHT = 1e3, 1e250
@@ -18,6 +18,7 @@ _OVERWHELMING, _GREATEST_WEIGHT = 1e3, 1e250
 # Annealing does its work while this share of worsening moves is accepted, from the first figure down to
 # the second. Measured on tray, mismatch and real-export instances of 100 to 20,000 orders.
 _WARM, _FROZEN = 1.2e-2, 3e-5
+_HASTE, _LEAST_TIME = 1.5, 0.02
 _AMPLE_SWEEPS = 1e5  # with fewer moves for each order than this, a cooler start ends better
 
 
@@ -133,7 +134,11 @@ class Cooling:
         falling = np.append(np.diff(accepted) < 0, True)
         useful = (accepted <= warm) & (accepted >= _FROZEN) & falling
         first = np.flatnonzero(useful)[0] if useful.any() else np.flatnonzero(accepted >= _FROZEN)[-1]
-        time = np.where(useful, 1.0, 0.03)[first:]
+        # Less is at stake as it cools, so within each useful stretch it speeds up.
+        tops = np.maximum.accumulate(
+            np.where(useful & ~np.append(False, useful[:-1]), np.arange(len(ladder)), 0)
+        )
+        time = np.maximum(useful * (ladder / ladder[tops]) ** _HASTE, _LEAST_TIME)[first:]
         self._progress = (np.cumsum(time) - time) / time.sum()
         self._logs = np.log(ladder[first:])
 

@@ -14,6 +14,7 @@ from pickrule.engine.cls.kernel.plan import POOL_PER_ORDER
 from pickrule.engine.cls.kernel.sources import MOST_TAKES
 from pickrule.engine.generate.functions import Generated
 from pickrule.engine.native.machine import Native
+from pickrule.engine.partition.columns import Columns
 from pickrule.engine.scorer import decisions_from
 
 _WORST = 1 << 62
@@ -55,7 +56,7 @@ class Walker:
         own = plan._asdict() | {"value": value, "weight": weight}
         # The table holds bare addresses, so the arrays and the machine code must be kept alive here.
         self._native, (self._table, self._supplied) = native, generated.symbols.instantiate(own)
-        self.arrays = self._table.symbols
+        self.arrays, self.pool = self._table.symbols, generated.pool
         stock = _stock(program, self.arrays, native)
         place = {term.rule: (n, 1) for n, term in enumerate(program.hard)}
         for n, level in enumerate(program.levels, len(program.hard)):
@@ -119,6 +120,24 @@ class Walker:
         return Snapshot(
             plan.batch_of.copy(), plan.policy.copy(), taken, tuple(rules.cost.tolist()), rules.hard
         )
+
+    @property
+    def slots_in_use(self) -> state.Longs:
+        plan = self.search.plan
+        return np.flatnonzero(plan.size[: plan.waiting])
+
+    def shares(self) -> state.Longs:
+        """A row for each batch, as the pool would hold it."""
+        slots, folds = self.slots_in_use, self.pool.folds if self.pool else []
+        return np.hstack(
+            [self.arrays[fold.shares][slots[:, None] * fold.width + np.arange(fold.width)] for fold in folds]
+        )
+
+    def columns(self) -> Columns:
+        plan, slots = self.search.plan, self.slots_in_use
+        starts = np.concatenate([[0], plan.size[slots].cumsum()])
+        members = np.argsort(plan.batch_of, kind="stable")[: starts[-1]]
+        return Columns(members, starts, plan.policy[slots].astype(np.int64), self.shares())
 
     @property
     def violation(self) -> int:

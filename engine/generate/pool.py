@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from textwrap import indent
+from typing import cast
 
+from pickrule.engine.analysis import ir
 from pickrule.engine.generate.symbols import Symbols, random_codes
 from pickrule.engine.generate.totals import OverBatches
 
@@ -93,6 +95,10 @@ class Pool:
         symbols.changing("pool_price", "what a unit of it costs", self.width, "float64")
         symbols.changing("pool_credit", "what it is worth to hold each order", symbols.orders, "float64")
         symbols.changing("pool_limit", "the most that a batch may cost beyond that", 1, "float64")
+
+    def share_of(self, fold: ir.Int) -> int:
+        """Those with no keys come first, so each is one share."""
+        return [stored.fold for stored in self.folds].index(cast(ir.Fold, fold))
 
     def _copies(self, batch: str, depth: int) -> str:
         lines = ["cell = row"]

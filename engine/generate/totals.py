@@ -25,7 +25,7 @@ class OverBatches:
         self.fold, self.has_keys, self.width = fold, key is not None, key[1].value if key else 1
         width, start = self.width, {"sum": 0, "min": HIGHEST, "max": -HIGHEST}[fold.kind]
         name = symbols.stem(self, "share")
-        self._shares = symbols.changing(
+        self.shares = symbols.changing(
             name, f"each batch's share of a {fold.kind}", symbols.slots * width, start=start
         )
         self._result = symbols.changing(
@@ -36,20 +36,20 @@ class OverBatches:
 
     def _at(self, batch: str, code: Formulas) -> str:
         return (
-            f"{self._shares}[{batch} * {self._width} + {code.names[self._key]}]"
+            f"{self.shares}[{batch} * {self._width} + {code.names[self._key]}]"
             if self._key
-            else f"{self._shares}[{batch}]"
+            else f"{self.shares}[{batch}]"
         )
 
     def copied(self, batch: str, array: str, cell: str) -> list[str]:
         """Lines that copy the batch's shares to an array, and step the cell past them."""
         if self._key is None:
-            return [f"{array}[{cell}] = {self._shares}[{batch}]", f"{cell} += 1"]
-        copy = f"    {array}[{cell} + key] = {self._shares}[{batch} * {self._width} + key]"
+            return [f"{array}[{cell}] = {self.shares}[{batch}]", f"{cell} += 1"]
+        copy = f"    {array}[{cell} + key] = {self.shares}[{batch} * {self._width} + key]"
         return [f"for key in range({self._width}):", copy, f"{cell} += {self._width}"]
 
     def of_both_sides(self) -> str:
-        return f"({self._shares}[a] + {self._shares}[b])"
+        return f"({self.shares}[a] + {self.shares}[b])"
 
     def _index(self, code: Formulas) -> str:
         return code.names[self._key] if self._key else "0"

@@ -1,8 +1,15 @@
 """What native code may call besides its own functions and `min`, `max`, `abs`, `int` and `float`."""
 
 from math import sqrt
+from typing import Protocol
 
-__all__ = ["call", "highest_bit", "lowest_bit", "sqrt"]
+__all__ = ["Array", "call", "highest_bit", "lowest_bit", "sqrt"]
+
+
+class Array(Protocol):
+    def __getitem__(self, index: int, /) -> int: ...
+
+    def __setitem__(self, index: int, value: int, /) -> None: ...
 
 
 def lowest_bit(bits: int) -> int:

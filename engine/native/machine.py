@@ -1,7 +1,9 @@
 """Compiles native functions to machine code, once for each source."""
 
+import ctypes
 import inspect
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -12,6 +14,9 @@ import numpy as np
 from pickrule.dsl import cache as code_cache
 from pickrule.engine.native import llvm as translator
 from pickrule.engine.native.llvm import Kind, translate
+
+_shared: dict[str, "Native"] = {}
+_loading = threading.Lock()
 
 
 class Native:
@@ -40,6 +45,23 @@ class Native:
     def address(self, function: str) -> int:
         return int(self._engine.get_function_address(function))
 
+    def function(self, name: str, arguments: int) -> Callable[..., int]:
+        """The table's address comes before the arguments. Other threads run while it does."""
+        return ctypes.CFUNCTYPE(*[ctypes.c_int64] * (arguments + 2))(self.address(name))
+
+
+def shared(source: str, table: type) -> Native:
+    """Code of our own, which is loaded once and stays loaded."""
+    with _loading:
+        if source not in _shared:
+            _shared[source] = Native(source, kinds_of(table), "library")
+        return _shared[source]
+
+
+def kinds_of(table: type) -> dict[str, Kind]:
+    """The symbols of hand-written code, from the class that declares them."""
+    return {name: "number" if kind is int else "int64" for name, kind in table.__annotations__.items()}
+
 
 class SymbolTable:
     """Numbers and the addresses of arrays, as native functions take them. It keeps the arrays alive."""
@@ -50,6 +72,16 @@ class SymbolTable:
         self._entries = np.array(entries, np.int64)
         self._slots = {name: slot for slot, name in enumerate(symbols)}
         self.address = int(self._entries.ctypes.data)
+
+    @staticmethod
+    def of(table: type, given: Mapping[str, Any], room: int) -> "SymbolTable":
+        """A number that is not given is 0, and an array that is not given has so much room."""
+        kinds = kinds_of(table)
+        blank = {
+            name: 0 if kinds[name] == "number" else np.zeros(room, np.int64)
+            for name in kinds.keys() - given.keys()
+        }
+        return SymbolTable({name: blank[name] if name in blank else given[name] for name in kinds})
 
     def set(self, name: str, number: int) -> None:
         """Only between calls: native code reads each number once."""

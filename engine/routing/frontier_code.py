@@ -109,7 +109,7 @@ def chosen_moves(machine: Automaton, trace: Sequence[Sequence[int]]) -> list[Mov
 def edges_of(
     machine: Automaton, trace: Sequence[Sequence[int]], cross: Sequence[int], runs: Sequence[Sequence[int]]
 ) -> Iterator[tuple[Point, Point]]:
-    """Each edge of the tour, as often as it is walked. A run is its low, the ends of its gap, and its high."""
+    """Each edge of the tour, as often as it is walked. A run is its low, its gap's ends, and its high."""
     before = _DEPOT
     for (number, aisle, run, *_), move in zip(trace, chosen_moves(machine, trace), strict=True):
         if number == 0:

@@ -29,10 +29,8 @@ class Ways:
             "edge_length": edges[:, 2].copy(),
         }
         room = nodes + len(edges) + 2
-        self._graph = SymbolTable(
-            {name: given.get(name, np.zeros(room, np.int64)) for name in library.kinds_of(Graph)}
-        )
-        self._search = library.function(library.shortest_paths(), "search", 2)
+        self._graph = SymbolTable.of(Graph, given, room)
+        self._search = library.shortest_paths().function("search", 2)
 
     @cached_property
     def matrix(self) -> NDArray[np.int64]:

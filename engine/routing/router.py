@@ -26,7 +26,7 @@ class Router:
         assert isinstance(floor.ground, Aisles | Points | Network)
         self._floor, self.ground = replace(floor), floor.ground  # a copy, or `_routers` would keep it alive
         self.address = library.routes().address("route")
-        self._route = library.function(library.routes(), "route", 1)
+        self._route = library.routes().function("route", 1)
         self.bit_of = _bits(floor)
 
     def new_site(self, effort: Effort) -> SymbolTable:
@@ -41,16 +41,8 @@ class Router:
             * (self._fixed["blocks"] + 2)
             * (len(self._fixed.get("aisle_x", ())) + 1),
         }
-        return SymbolTable(
-            {
-                name: given[name]
-                if name in given
-                else 0
-                if kind == "number"
-                else np.zeros(sizes.get(name, 2 * stops) + 2, np.int64)
-                for name, kind in library.kinds_of(s.Site).items()
-            }
-        )
+        room = {name: np.zeros(size + 2, np.int64) for name, size in sizes.items()}
+        return SymbolTable.of(s.Site, given | room, 2 * stops + 2)
 
     def length(self, stops: Iterable[int], routing: str, effort: Effort) -> tuple[int, bool]:
         """In the ground's units; and whether no shorter route of that kind can exist."""
@@ -90,7 +82,7 @@ class Router:
 
     def legs(self, stops: Sequence[int]) -> list[list[int]]:
         """The shortest walk between every two of the depot, which comes first, and the stops."""
-        symbols, leg = self._site.symbols, library.function(library.routes(), "leg", 2)
+        symbols, leg = self._site.symbols, library.routes().function("leg", 2)
         symbols["node_x"][0], symbols["node_y"][0] = symbols["depot_x"], symbols["depot_y"]
         for node, bit in enumerate((self.bit_of[stop] for stop in stops), 1):
             symbols["node_x"][node], symbols["node_y"][node] = symbols["bit_x"][bit], symbols["bit_y"][bit]

@@ -1,6 +1,6 @@
 """The numbers and arrays that native routing works on. Each thread has its own."""
 
-from typing import Protocol
+from pickrule.engine.native.intrinsics import Array
 
 AISLES, MATRIX, MANHATTAN, EUCLIDEAN = range(4)
 OPTIMAL, TRAVERSAL, S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, COMBINED = range(7)
@@ -8,12 +8,6 @@ LENGTH, X, Y, AISLE, TURN, RECORDED, GUESSES, TRACED, RANDOM, NOTES = range(10) 
 
 FAR = 1 << 60
 MOST_NEARBY = 256  # tours of fewer nodes get a small matrix of their own
-
-
-class Array(Protocol):
-    def __getitem__(self, index: int, /) -> int: ...
-
-    def __setitem__(self, index: int, value: int, /) -> None: ...
 
 
 class Site:

@@ -1,0 +1,126 @@
+"""One thread's walk from plan to plan, each step covering part of the orders with other columns."""
+
+import inspect
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pickrule.engine.cls.crew import Crew
+from pickrule.engine.cls.walker import Snapshot, Walker
+from pickrule.engine.native.machine import Native, SymbolTable, shared
+from pickrule.engine.partition import cover
+from pickrule.engine.partition.columns import Columns, Floats, Longs
+
+if TYPE_CHECKING:
+    from pickrule.engine.partition.relaxation import Duals
+
+_MOST_COLUMNS = 12_000
+_STEP_WORK = 300_000
+_WORK_PER_MOVE = 20  # of a step's work, what takes about as long as one move of annealing
+_WARMTH = 0.5  # of a step's slack, against the temperature at which annealing starts
+_UNITS_IN_GAP, _DEAREST = 1 << 20, 1 << 40
+
+
+@dataclass(frozen=True)
+class Market:
+    """The cheapest columns for a plan of so many `batches`. Reduced costs are whole numbers of `unit`."""
+
+    columns: Columns
+    costs: Longs
+    waiting_costs: Longs
+    batches: int
+    duals: "Duals"
+    price: Floats
+    unit: float
+
+    @staticmethod
+    def of(columns: Columns, duals: "Duals", price: Floats, batches: int, to_beat: float) -> "Market":
+        unit = (to_beat - duals.value) / _UNITS_IN_GAP
+        cheapest = np.argsort(duals.reduced, kind="stable")[:_MOST_COLUMNS]
+        costs, waiting = _whole(duals.reduced[cheapest] / unit), _whole(-duals.credit / unit)
+        return Market(columns.only(cheapest), costs, waiting, batches, duals, price, unit)
+
+    def costs_of(self, batches: Columns) -> Longs:
+        reduced = batches.shares @ self.price - batches.sums(self.duals.credit) - self.duals.per_batch
+        return _whole(reduced / self.unit)
+
+
+def _whole(costs: Floats) -> Longs:
+    return np.clip(costs, 0, _DEAREST).astype(np.int64)
+
+
+@cache
+def _native() -> Native:
+    return shared(inspect.getsource(cover), cover.Cover)
+
+
+class Chain:
+    def __init__(self, crew: Crew, walker: Walker, market: Market, weights: Floats, seed: int) -> None:
+        self._crew, self._walker, self._market, self._weights = crew, walker, market, weights
+        plan, columns, room = walker.search.plan, market.columns, 16 * len(market.columns)
+        given = {
+            "orders": plan.orders,
+            "waiting": plan.waiting,
+            "columns": len(columns),
+            "room": room,
+            "most_work": _STEP_WORK,
+        }
+        arrays = {"members": columns.members, "starts": columns.starts, "column_policy": columns.policy}
+        arrays |= {"column_cost": market.costs, "waiting_cost": market.waiting_costs}
+        arrays |= {name: np.zeros(room + 1, np.int64) for name in ("bits", "cost", "each", "column")}
+        self._site = SymbolTable.of(cover.Cover, given | arrays, plan.waiting + 65)
+        self._site.symbols["notes"][cover.RANDOM] = seed
+        self._chance, self._recombine = np.random.default_rng(seed), _native().function("recombine", 3)
+
+    def run(self, start: Snapshot, temperature: float, until: float) -> bool:
+        """True if it passed a better plan than the one that it started from."""
+        crew, walker, market, site = self._crew, self._walker, self._market, self._site.symbols
+        crew.adopt(walker, start)
+        current = best = walker.current()
+        unpriced, size = self._load(current), 30.0
+        while not crew.past(walker, until):
+            slack = self._chance.exponential(_WARMTH * temperature)
+            more = market.batches - int(walker.search.plan.active_count[0])
+            if more < 0:  # any plan with a batch less will do, to begin with
+                more, slack = (
+                    (-1, slack + 4 * _UNITS_IN_GAP * market.unit)
+                    if self._chance.random() < 0.5
+                    else (0, slack)
+                )
+            changed = self._recombine(
+                self._site.address, int(size), int(min(slack / market.unit, _DEAREST)), more
+            )
+            work = int(site["notes"][cover.WORK])
+            size = min(max(size + (0.5 if work < _STEP_WORK else -0.5), 8), cover.MOST_FREED)
+            walker.counters["scored"] += (work + 4 * len(market.columns)) // _WORK_PER_MOVE + 500
+            if changed:
+                crew.adopt(walker, self._proposal(current))
+                if self._unpriced() - unpriced > slack + 1e-6 * abs(unpriced):
+                    crew.adopt(walker, current)
+                current = walker.current()
+                unpriced, best = self._load(current), min(best, current, key=lambda plan: plan.rank)
+        return best.rank < start.rank
+
+    def _proposal(self, current: Snapshot) -> Snapshot:
+        batch_of, policy = (self._site.symbols[name] for name in ("batch_of", "policy"))
+        return Snapshot(
+            batch_of[: len(current.batch_of)].astype(np.int32),
+            policy[: len(current.policy)].astype(np.int32),
+            current.taken,
+        )
+
+    def _unpriced(self) -> float:
+        """What the walker's plan costs, beyond its columns."""
+        walker = self._walker
+        return float(self._weights @ walker.search.rules.value - (walker.shares() @ self._market.price).sum())
+
+    def _load(self, plan: Snapshot) -> float:
+        site, walker = self._site.symbols, self._walker
+        site["batch_of"][: len(plan.batch_of)], site["policy"][: len(plan.policy)] = (
+            plan.batch_of,
+            plan.policy,
+        )
+        site["slot_cost"][walker.slots_in_use] = self._market.costs_of(walker.columns())
+        return self._unpriced()

@@ -1,0 +1,141 @@
+"""Set partitioning over the batches that annealing has seen.
+
+Round by round: short runs fill a pool with batches, the linear relaxation prices them, and each thread
+then rebuilds a plan from the cheapest. Only sums over batches have a price, so the rules themselves score
+every step, and take it back if the others suffer.
+"""
+
+import math
+
+import numpy as np
+
+from pickrule.engine.cls.chain import Chain, Market
+from pickrule.engine.cls.crew import Crew
+from pickrule.engine.cls.runs import Runner
+from pickrule.engine.cls.stage import Cooling, Stage
+from pickrule.engine.cls.walker import Snapshot, Walker
+from pickrule.engine.generate.pool import OPEN
+from pickrule.engine.partition.columns import Columns, Floats, factors, most_allowed
+
+POOL_ROOM = 1 << 18
+_FEWEST_ORDERS, _MOST_ORDERS = 8, 400
+_LARGEST_MEAN_BATCH = 7.5  # larger batches are too seldom met twice, and too few fit one step
+_RUN_LENGTH, _RUNS = 400, 4  # a run's moves, over the square of the orders; and runs in a round
+_MOST_KEPT = 100_000
+_HELD_WEIGHT = 100  # of a rule that is held, in typical changes of the aim
+_IDLE_ROUNDS, _FRUITLESS_ROUNDS = 2, 14
+
+
+def suits(crew: Crew, stage: Stage, until: float) -> bool:
+    """Is there a price to go by, and time for a round or two?"""
+    program, pool, plan = crew.program, crew.walkers[0].pool, crew.walkers[0].search.plan
+    if pool is None or not _FEWEST_ORDERS <= program.orders <= _MOST_ORDERS:
+        return False
+    aims = [program.terms.index(term) for term in program.levels[stage.entry - 1].terms]
+    planned, moves = (
+        program.orders - plan.size[plan.waiting],
+        crew.moves_in(until - crew.now(crew.walkers[0])),
+    )
+    small = planned <= _LARGEST_MEAN_BATCH * plan.active_count[0]
+    return bool(small and moves > 40_000 * program.orders and factors(program, pool)[aims].any())
+
+
+def run_rounds(crew: Crew, stage: Stage, until: float) -> None:
+    """Until time is up, or this stops adding anything to annealing."""
+    rounds = _Rounds(crew, stage, until)
+    idle = fruitless = 0
+    while idle < _IDLE_ROUNDS and fruitless < _FRUITLESS_ROUNDS and not rounds.is_over():
+        before = crew.best().rank
+        idle = 0 if rounds.play() else idle + 1
+        fruitless = 0 if crew.best().rank[: stage.entry + 1] < before[: stage.entry + 1] else fruitless + 1
+    for walker in crew.walkers:
+        walker.arrays["pool_count"][OPEN] = 0
+
+
+class _Rounds:
+    def __init__(self, crew: Crew, stage: Stage, until: float) -> None:
+        self._crew, self._stage, self._until, self._round = crew, stage, until, 0
+        program, rules, pool = crew.program, crew.walkers[0].search.rules, crew.walkers[0].pool
+        assert pool is not None
+        aim, self._width = rules.hard + stage.entry - 1, pool.width
+        by_channel = np.where(np.arange(rules.channels) < aim, _HELD_WEIGHT * stage.unit, 0)
+        by_channel[aim] = 1
+        self._weights: Floats = by_channel[rules.channel] * rules.factor
+        self._price: Floats = self._weights @ factors(program, pool)
+        self._known = Columns.waiting(program.orders * program.model.leave_out, pool.width)
+        self._runners = [Runner(crew, stage, walker, until) for walker in crew.walkers]
+        self._chance = np.random.default_rng(crew.limits.seed)
+        for walker in crew.walkers:
+            walker.arrays["pool_least"][:] = np.iinfo(np.int64).min
+            walker.arrays["pool_most"][: pool.width] = most_allowed(program, pool)
+            walker.arrays["pool_price"][: pool.width] = self._price
+            walker.arrays["pool_limit"][0] = np.inf
+
+    def is_over(self) -> bool:
+        return any(runner.is_over() for runner in self._runners)
+
+    def play(self) -> bool:
+        """One round. True if recombining bettered a plan that annealing gave."""
+        crew, leader = self._crew, self._crew.walkers[0]
+        began, end = crew.now(leader), crew.share_of_rest(0.5, self._until)
+        results = crew.each(lambda n, walker: self._anneal(n, walker, end))
+        spent, best = crew.now(leader) - began, crew.best()
+        self._round += 1
+        markets = [] if self.is_over() else self._markets(best)
+        if not markets:
+            return False
+        end = crew.now(leader) + spent
+        end = self._until if end + spent > self._until else end
+        seeds = self._chance.integers(1 << 62, size=len(results)).tolist()
+        temperature = Cooling(self._stage.steps, math.inf).at(0)
+
+        def rebuild(n: int, walker: Walker) -> bool:
+            turn = n + self._round
+            start = best if turn % 2 else results[n]
+            market = markets[(turn + self._round // 2) % len(markets)]
+            return Chain(crew, walker, market, self._weights, seeds[n]).run(start, temperature, end)
+
+        return any(crew.each(rebuild))
+
+    def _anneal(self, n: int, walker: Walker, end: float) -> Snapshot:
+        """The best end of some runs. Later rounds have longer ones."""
+        crew, runner, results = self._crew, self._runners[n], list[Snapshot]()
+        length = min(
+            _RUN_LENGTH * crew.program.orders**2 * 2 ** (self._round % 4 // 2),
+            crew.moves_in(end - crew.now(walker)) / 2,
+        )
+        for name in ("pool_count", "pool_seen"):
+            walker.arrays[name][:] = 0
+        walker.arrays["pool_count"][OPEN] = 1
+        self._stage.weigh(walker, turn=0)
+        while not results or (len(results) < _RUNS and not crew.past(walker, end)):
+            runner.run(max(length, 20_000), warmth=1.0)
+            results.append(walker.current())
+        return min(results, key=lambda result: result.rank)
+
+    def _markets(self, best: Snapshot) -> list[Market]:
+        """Prices for each number of batches that may beat the best plan, the likeliest first."""
+        from pickrule.engine.partition.relaxation import Relaxation  # OR-Tools is slow to load
+
+        crew, leader, orders = self._crew, self._crew.walkers[0], self._crew.program.orders
+        crew.adopt(leader, best)
+        own = leader.columns()
+        seen = [Columns.from_pool(walker.arrays, self._width) for walker in crew.walkers]
+        columns = Columns.joined([own, self._known, *seen]).distinct(orders)
+        costs, count, to_beat = columns.shares @ self._price, len(own), (own.shares @ self._price).sum()
+        relaxation = Relaxation(columns, costs, orders, lambda: not self.is_over())
+        relaxation.include(np.arange(min(len(own) + min(len(self._known), 6 * orders), len(columns))))
+        free = relaxation.solve(0, orders)
+        if free is None:
+            return []
+        counts = dict.fromkeys([count, count + int(np.sign(round(free.batches - count, 3)))])
+        solved = [(n, relaxation.solve(n, n)) for n in counts]
+        duals = [(n, found) for n, found in solved if found and (n == count or found.value < to_beat)]
+        if not duals:
+            return []
+        lowest = np.min([found.reduced for _, found in duals], axis=0)
+        self._known = columns.only(
+            np.argsort(np.where(columns.policy < 0, -np.inf, lowest), kind="stable")[:_MOST_KEPT]
+        )
+        promising = [(n, found) for n, found in duals if found.value < to_beat - 0.5]
+        return [Market.of(columns, found, self._price, n, to_beat) for n, found in promising]

@@ -1,0 +1,104 @@
+"""Batches as columns of a set-partitioning problem, and what each rule makes of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickrule.engine.analysis import ir
+from pickrule.engine.analysis.linear import addends, is_batch_sum
+from pickrule.engine.analysis.program import Program
+from pickrule.engine.generate.pool import COLUMNS, MEMBERS, Pool
+from pickrule.engine.generate.symbols import random_codes
+
+Longs = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+WAITS = -1  # in place of a policy: the column is one order, left out
+
+
+@dataclass(frozen=True)
+class Columns:
+    members: Longs  # the orders of all, one after another
+    starts: Longs  # with one more for the end
+    policy: Longs
+    shares: Longs  # a row for each
+
+    @staticmethod
+    def from_pool(arrays: Mapping[str, Any], width: int) -> "Columns":
+        count, members = arrays["pool_count"][[COLUMNS, MEMBERS]]
+        lengths = {
+            "pool_members": members,
+            "pool_start": count + 1,
+            "pool_policy": count,
+            "pool_shares": count * width,
+        }
+        members, starts, policy, shares = (
+            arrays[name][:length].astype(np.int64) for name, length in lengths.items()
+        )
+        return Columns(members, starts, policy, shares.reshape(count, width))
+
+    @staticmethod
+    def waiting(orders: int, width: int) -> "Columns":
+        every = np.arange(orders + 1, dtype=np.int64)
+        return Columns(
+            every[:-1], every, np.full(orders, WAITS, np.int64), np.zeros((orders, width), np.int64)
+        )
+
+    @staticmethod
+    def joined(parts: Sequence["Columns"]) -> "Columns":
+        starts = np.concatenate([[0], *(np.diff(part.starts) for part in parts)]).cumsum()
+        members, policy, shares = (
+            np.concatenate([getattr(p, name) for p in parts]) for name in ("members", "policy", "shares")
+        )
+        return Columns(members, starts, policy, shares)
+
+    def __len__(self) -> int:
+        return len(self.policy)
+
+    def orders_of(self, column: int) -> list[int]:
+        orders: list[int] = self.members[self.starts[column] : self.starts[column + 1]].tolist()
+        return orders
+
+    def sums(self, by_order: NDArray[Any]) -> NDArray[Any]:
+        return np.add.reduceat(by_order[self.members], self.starts[:-1]) if len(self) else by_order[:0]
+
+    def only(self, chosen: NDArray[Any]) -> "Columns":
+        sizes = np.diff(self.starts)[chosen]
+        starts = np.concatenate([[0], sizes.cumsum()])
+        at = np.arange(starts[-1]) + np.repeat(self.starts[chosen] - starts[:-1], sizes)
+        return Columns(self.members[at], starts, self.policy[chosen], self.shares[chosen])
+
+    def distinct(self, orders: int) -> "Columns":
+        """The first of each, in their order."""
+        codes = self.sums(random_codes(orders)) + self.policy
+        return self.only(np.sort(np.unique(codes, return_index=True)[1]))
+
+
+def factors(program: Program, pool: Pool) -> Floats:
+    """By rule and share: what a unit of the share adds to the rule. Parts that are not sums are left out."""
+    found = np.zeros((len(program.terms), pool.width))
+    for n, term in enumerate(program.terms):
+        for factor, part in addends(term.formula, program.ranges):
+            if is_batch_sum(part):
+                found[n, pool.share_of(part)] += factor
+    return found
+
+
+def most_allowed(program: Program, pool: Pool) -> Longs:
+    """By share: the most that a batch of a valid plan has. That is 0 for its share of a hard rule."""
+    most = np.full(pool.width, np.iinfo(np.int64).max)
+    for term in program.hard:
+        parts = [(factor, part) for factor, part in addends(term.formula, program.ranges)]
+        if all(
+            factor > 0 and is_batch_sum(part) and _never_negative(part, program) for factor, part in parts
+        ):
+            most[[pool.share_of(part) for _, part in parts]] = 0
+    return most
+
+
+def _never_negative(fold: ir.Int, program: Program) -> bool:
+    split = ir.per_batch(fold)
+    return split is not None and program.ranges.of(split[1])[0] >= 0
