@@ -1,6 +1,8 @@
 """Scores a plan that comes from outside: a file, or one made for other data."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,10 @@ from pickrule.dsl.diagnostics import InputError, Place, error, listed, suggest
 from pickrule.dsl.evaluate import Decisions
 from pickrule.dsl.files import decode, read_bytes
 from pickrule.dsl.model import Model
+from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import decisions_from, score
+from pickrule.engine.sourcing import first_fit, is_sound
+from pickrule.picks import Picks
 from pickrule.plan import FORMAT, Plan
 from pickrule.readers import parse_json
 
@@ -46,14 +51,31 @@ class _Checker:
             self._faults.append(f"in no batch: {listed(absent)}")
         if self._faults:
             return Plan(status="invalid", faults=tuple(self._faults))
-        plan = decisions_from((members, policy) for _, members, policy in batches)
+        return self._scored(*self._with_picks(batches, [entry.get("picks") for entry in document["batches"]]))
+
+    def _with_picks(
+        self, batches: list[tuple[int, list[int], int]], given: list[Any]
+    ) -> tuple[Decisions, list[int]]:
+        """The plan, and its batches' ids. Picks matter only where they choose a place or a route."""
+        model, walks = self._model, {}
+        picks = Picks(model, self._faults, partial(self._error, '"picks"'))
+        for (number, members, _), listed_picks in zip(batches, given, strict=True):
+            if members and (model.floor or model.data.stock):
+                walks[min(members)] = picks.read(listed_picks, members, number)
+        plan = decisions_from(((members, policy) for _, members, policy in batches), picks.taken)
+        picks.check_stock(plan)
         id_of = {min(members): number for number, members, _ in batches if members}
-        return self._scored(plan, [id_of[members[0]] for members in plan.members])
+        orders = {n: walk for n, members in enumerate(plan.members) if (walk := walks.get(members[0]))}
+        if not is_sound(model.data, plan):
+            plan = replace(plan, taken=first_fit(model.data))  # so that the rules can still be scored
+            orders = {}
+        return routed(model, plan, given=orders), [id_of[members[0]] for members in plan.members]
 
     def _scored(self, plan: Decisions, ids: list[int]) -> Plan:
         scored = score(self._model, plan)
         return Plan(
-            status="feasible" if scored.valid else "invalid",
+            status="feasible" if scored.valid and not self._faults else "invalid",
+            faults=tuple(self._faults) or None,
             objective=scored.objective,
             rules=present.rules_of(scored, ids),
             batches=tuple(sorted(present.batches_of(self._model, plan, ids), key=lambda batch: batch.id)),

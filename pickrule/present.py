@@ -63,7 +63,7 @@ def _picks(model: Model, plan: Decisions, batch: int, numbers: Sequence[int]) ->
     )
     lines, stops = lines_picked(model, plan, plan.members[batch]), dict[int, int]()
     if floor:
-        visit = {stop: n for n, stop in enumerate(plan.routes[batch].stops)}
+        visit = {stop: n for n, stop in enumerate(dict.fromkeys(plan.routes[batch].stops))}
         places = {line: (visit[floor.stop_of[line]], data.links["location"].values[line]) for line in lines}
         lines.sort(key=places.__getitem__)
         for stop, (_, together) in enumerate(groupby(lines, places.__getitem__), 1):

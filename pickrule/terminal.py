@@ -14,7 +14,7 @@ from rich.text import Text
 from pickrule.dsl.diagnostics import listed, printable
 from pickrule.dsl.exact import Number, written
 from pickrule.engine.outcome import Progress
-from pickrule.plan import Batch, Plan
+from pickrule.plan import Batch, Conflict, Plan
 
 _BATCHES_SHOWN, _ORDERS_SHOWN, _FAULTS_SHOWN = 30, 12, 5
 _VERDICTS = {
@@ -53,13 +53,20 @@ def print_summary(name: str, plan: Plan, saved: Path | None) -> None:
         console.print(printable(line))
     if plan.objective is not None:
         console.print()
-        console.print(_rules(plan))
+        _print_table(console, _rules(plan))
     if plan.batches:
         console.print()
-        console.print(_batches(plan.batches))
+        _print_table(console, _batches(plan.batches))
     closing = [*_problems(plan), *_leftovers(plan, saved)]
     for line in ["", *closing] if closing else []:
         console.print(printable(line))
+
+
+def _print_table(console: Console, table: Table) -> None:
+    with console.capture() as drawn:
+        console.print(table)
+    for line in drawn.get().splitlines():
+        console.print(Text.from_ansi(line.rstrip()), soft_wrap=True)
 
 
 def _costs(objective: Sequence[Number | None]) -> str:
@@ -121,31 +128,46 @@ def _rules(plan: Plan) -> Table:
 
 
 def _batches(batches: Sequence[Batch]) -> Table:
-    has_policy, has_duration = batches[0].policy is not None, batches[0].duration is not None
-    optional = ({"Policy": False} if has_policy else {}) | ({"Seconds": True} if has_duration else {})
-    table = _table({"Batch": True, **optional, "Lines": True, "Orders": True, "": False})
+    cells: dict[str, Callable[[Batch], Number | str | None]] = {
+        "Batch": lambda batch: batch.id,
+        "Policy": lambda batch: batch.policy,
+        "Seconds": lambda batch: batch.duration,
+        "Distance": lambda batch: batch.distance,
+        "Stops": lambda batch: batch.picks[-1].stop,
+        "Lines": lambda batch: len(batch.picks),
+        "Size": lambda batch: len(batch.orders),
+        "Orders": lambda batch: listed(batch.orders, _ORDERS_SHOWN),
+    }
+    cells = {header: cell for header, cell in cells.items() if cell(batches[0]) is not None}
+    table = _table({header: not isinstance(cell(batches[0]), str) for header, cell in cells.items()})
     for batch in batches[:_BATCHES_SHOWN]:
-        cells = [printable(batch.policy or "")] * has_policy + [written(batch.duration or 0)] * has_duration
-        orders = printable(listed(batch.orders, _ORDERS_SHOWN))
-        table.add_row(str(batch.id), *cells, str(len(batch.picks)), str(len(batch.orders)), orders)
+        values = (cell(batch) or 0 for cell in cells.values())
+        table.add_row(*(printable(value) if isinstance(value, str) else written(value) for value in values))
     return table
+
+
+def _conflicts(conflicts: Sequence[Conflict]) -> Iterator[str]:
+    if conflicts[0].rule is None:
+        yield f"The orders need more than is in stock of: {listed(conflicts[0].about)}"
+        yield "Add stock, or let orders wait with `decide: {leave_out: true}`."
+        return
+    yield "These rules cannot all hold:" if len(conflicts) > 1 else "This rule cannot hold:"
+    for conflict in conflicts:
+        yield f"  {conflict.rule}" + (
+            f", in any batch with: {listed(conflict.about)}" if conflict.about else ""
+        )
+    yield "Raise a limit, make a rule soft, or let orders wait with `decide: {leave_out: true}`."
 
 
 def _problems(plan: Plan) -> Iterator[str]:
     if plan.conflict:
-        yield "These rules cannot all hold:" if len(plan.conflict) > 1 else "This rule cannot hold:"
-    for conflict in plan.conflict:
-        yield f"  {conflict.rule}" + (
-            f", in any batch with: {listed(conflict.about)}" if conflict.about else ""
-        )
-    if plan.conflict:
-        yield "Raise a limit, make a rule soft, or let orders wait with `decide: {leave_out: true}`."
+        yield from _conflicts(plan.conflict)
     for rule in plan.rules:
         if rule.broken:
             yield f'{"The nearest plan" if plan.status == "unknown" else "It"} breaks "{rule.name}":'
             yield from _first_few(rule.broken)
     if plan.faults:
-        yield "It does not hold each order once:"
+        yield "It does not fit the data:"
         yield from _first_few(plan.faults)
     if plan.status == "unknown":
         yield "Give it a longer --time-limit, try the other --engine, or loosen a hard rule."

@@ -10,6 +10,7 @@ from pickrule.dsl.diagnostics import InputError, Place, error
 from pickrule.dsl.exact import Number, tidy
 from pickrule.dsl.guards import spelled_out
 from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.arrange import arranged, simplified
 from pickrule.engine.analysis.loops import Lowering
@@ -67,6 +68,10 @@ class Program:
         """The orders, and the lines that can be picked in more than one place."""
         stock = self.model.data.stock
         return self.orders + (sum(len(parts) > 1 for parts in stock.parts) if stock else 0)
+
+    @property
+    def reads_distance(self) -> bool:
+        return any(contains(term.formula, ir.Distance) for term in self.terms)
 
     @property
     def policies(self) -> int:

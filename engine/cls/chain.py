@@ -11,7 +11,7 @@ from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.walker import Snapshot, Walker
 from pickrule.engine.native.machine import Native, SymbolTable, shared
 from pickrule.engine.partition import cover
-from pickrule.engine.partition.columns import Columns, Floats, Longs
+from pickrule.engine.partition.columns import WAITS, Columns, Floats, Longs
 
 if TYPE_CHECKING:
     from pickrule.engine.partition.relaxation import Duals
@@ -37,10 +37,20 @@ class Market:
 
     @staticmethod
     def of(columns: Columns, duals: "Duals", price: Floats, batches: int, to_beat: float) -> "Market":
-        unit = (to_beat - duals.value) / _UNITS_IN_GAP
-        cheapest = np.argsort(duals.reduced, kind="stable")[:_MOST_COLUMNS]
-        costs, waiting = _whole(duals.reduced[cheapest] / unit), _whole(-duals.credit / unit)
-        return Market(columns.only(cheapest), costs, waiting, batches, duals, price, unit)
+        unit, orders = (to_beat - duals.value) / _UNITS_IN_GAP, len(duals.credit)
+        costs, waiting = _whole(duals.reduced / unit), _whole(-duals.credit / unit)
+        cheapest = np.argsort(costs, kind="stable")[:_MOST_COLUMNS]
+        chosen, costs = columns.only(cheapest), costs[cheapest]
+        if WAITS not in columns.policy:
+            # On the way to a plan with fewer batches, a chain may leave an order out, at a stiff price.
+            worth = np.abs(duals.credit + duals.per_batch * batches / orders) + unit
+            waiting = _whole(_UNITS_IN_GAP * worth / worth.mean())
+            chosen, costs = (
+                Columns.joined([chosen, Columns.waiting(orders, len(price))]),
+                np.append(costs, waiting),
+            )
+        order = np.argsort(costs, kind="stable")
+        return Market(chosen.only(order), costs[order], waiting, batches, duals, price, unit)
 
     def costs_of(self, batches: Columns) -> Longs:
         reduced = batches.shares @ self.price - batches.sums(self.duals.credit) - self.duals.per_batch
@@ -66,6 +76,7 @@ class Chain:
             "columns": len(columns),
             "room": room,
             "most_work": _STEP_WORK,
+            "may_wait": plan.leave_out,
         }
         arrays = {"members": columns.members, "starts": columns.starts, "column_policy": columns.policy}
         arrays |= {"column_cost": market.costs, "waiting_cost": market.waiting_costs}
@@ -76,26 +87,23 @@ class Chain:
 
     def run(self, start: Snapshot, temperature: float, until: float) -> bool:
         """True if it passed a better plan than the one that it started from."""
-        crew, walker, market, site = self._crew, self._walker, self._market, self._site.symbols
+        crew, walker, site = self._crew, self._walker, self._site.symbols
         crew.adopt(walker, start)
         current = best = walker.current()
-        unpriced, size = self._load(current), 30.0
+        unpriced, size, homes = self._load(current), 30.0, site["batch_of"][: crew.program.orders]
+        waiting, slots = walker.search.plan.waiting, walker.slots_in_use
+        if len(slots) > self._market.batches:
+            homes[homes == slots[site["slot_cost"][slots].argmax()]] = waiting
         while not crew.past(walker, until):
             slack = self._chance.exponential(_WARMTH * temperature)
-            more = market.batches - int(walker.search.plan.active_count[0])
-            if more < 0:  # any plan with a batch less will do, to begin with
-                more, slack = (
-                    (-1, slack + 4 * _UNITS_IN_GAP * market.unit)
-                    if self._chance.random() < 0.5
-                    else (0, slack)
-                )
+            more = self._market.batches - len(np.unique(homes[homes != waiting]))
             changed = self._recombine(
-                self._site.address, int(size), int(min(slack / market.unit, _DEAREST)), more
+                self._site.address, int(size), int(min(slack / self._market.unit, _DEAREST)), more
             )
             work = int(site["notes"][cover.WORK])
             size = min(max(size + (0.5 if work < _STEP_WORK else -0.5), 8), cover.MOST_FREED)
-            walker.counters["scored"] += (work + 4 * len(market.columns)) // _WORK_PER_MOVE + 500
-            if changed:
+            walker.counters["scored"] += (work + 4 * len(self._market.columns)) // _WORK_PER_MOVE + 500
+            if changed and (crew.program.model.leave_out or waiting not in homes):
                 crew.adopt(walker, self._proposal(current))
                 if self._unpriced() - unpriced > slack + 1e-6 * abs(unpriced):
                     crew.adopt(walker, current)

@@ -42,7 +42,7 @@ def solve(analysis: Analysis, limits: Limits) -> Outcome:
 
 def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> Crew:
     limits.report(Progress("Compiling the rules"))
-    generated = generate(program, _effort(program), recombine.POOL_ROOM)
+    generated = generate(program, effort_for(program), recombine.POOL_ROOM)
     native = Native(generated.source, generated.symbols.kinds)
     chance = np.random.default_rng(limits.seed)
     seeds = chance.integers(1 << 62, size=limits.workers).tolist()
@@ -60,7 +60,7 @@ def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> C
     return Crew(program, kernel, walkers, limits, threads, near)
 
 
-def _effort(program: Program) -> Effort:
+def effort_for(program: Program) -> Effort:
     """Routes can be shortened afterwards, unless that might break a rule or raise a cost."""
     return QUICK if shorter_is_better(program) else CAREFUL
 
@@ -93,7 +93,7 @@ def _search(crew: Crew) -> None:
 def _outcome(crew: Crew, seconds: float) -> Outcome:
     best, levels = crew.best(), crew.program.levels
     violation, *costs = best.rank
-    plan = routed(crew.program.model, best.decisions(), _effort(crew.program))
+    plan = routed(crew.program.model, best.decisions(), effort_for(crew.program))
     if violation:
         return Outcome(NAME, nearest=plan, moves=crew.moves, search_seconds=seconds)
     objective = tuple(level.exact(cost) for level, cost in zip(levels, costs, strict=True))

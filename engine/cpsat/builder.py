@@ -53,7 +53,11 @@ class Builder:
                 return self.variables[index]
             case Linear(((index, -1),), 1) if index in self._bits:
                 return ~self.variables[index]
-        return self.literal(self._as_variable(condition, 0, 1))
+        return self.literal(self.bit(condition))
+
+    def bit(self, condition: Value) -> Value:
+        """The condition as one variable."""
+        return self._as_variable(condition, 0, 1)
 
     def _as_variable(self, value: Value, low: int, high: int) -> Value:
         return self._define(("is", value), low, high, lambda made: self.require_zero(minus(made, value)))

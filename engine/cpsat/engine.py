@@ -1,49 +1,34 @@
-"""Solves the CP-SAT model, one priority at a time."""
+"""The `cpsat` engine: solves a model, and then a better one, until one settles the spec."""
 
 import math
 import time
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Collection
+from dataclasses import replace
+from fractions import Fraction
 
-from ortools.sat.python import cp_model
-
-from pickrule.dsl.exact import Number
+from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.exact import tidy
+from pickrule.dsl.model import Rule
 from pickrule.engine.analysis.program import Analysis
-from pickrule.engine.cpsat.builder import Overflow
-from pickrule.engine.cpsat.linear import Linear, Value, bounds
-from pickrule.engine.cpsat.model import Built, Unsuitable, build_model, too_large_numbers
+from pickrule.engine.cpsat.model import Built, Modeller, Unsuitable
+from pickrule.engine.cpsat.optimize import NAME, Result, is_infeasible, minimize, optimize
 from pickrule.engine.outcome import Conflict, Limits, Outcome, Progress
+from pickrule.engine.routing.effort import CAREFUL
+from pickrule.engine.routing.routes import routed
+from pickrule.engine.scorer import score
 
-NAME = "cpsat"
-_FULL_PORTFOLIO = 8  # with fewer workers the solver leaves out the searches that prove bounds
-_MOVES_PER_UNIT = 1e7  # how `moves` converts to the solver's deterministic time
 _LEAST_SECONDS = 0.2
+_MOST_ROUNDS, _MOST_LISTED = 1000, 200_000
 
 
 class _OutOfTime(Exception):
     pass
 
 
-@dataclass(frozen=True)
-class _Result:
-    status: Any
-    values: list[int] | None
-    bound: float
-
-    def value(self, value: Value) -> int:
-        assert self.values is not None
-        return (
-            value
-            if isinstance(value, int)
-            else value.offset + sum(self.values[n] * k for n, k in value.terms)
-        )
-
-
 def describe(analysis: Analysis) -> str:
-    built = build_model(analysis, lambda: None)
+    built = Modeller(analysis, lambda: None, lambda: True).build()
     if built.objectives:
-        _minimize(built, built.objectives[0])
+        minimize(built, built.objectives[0])
     layout = "batches listed to choose from" if built.layout.listed else "slots to assign orders to"
     header = (
         f"# {len(built.layout.slots)} {layout}. Orders count from 0, as they first appear among the lines."
@@ -52,131 +37,123 @@ def describe(analysis: Analysis) -> str:
 
 
 def solve(analysis: Analysis, limits: Limits) -> Outcome:
-    limits.deadline = max(limits.deadline, time.monotonic() + _LEAST_SECONDS)
+    began = time.monotonic()
+    limits.deadline = max(limits.deadline, began + _LEAST_SECONDS)
+    limits.report(Progress("Building the model"))
+    outcome = Outcome(NAME)
+    try:
+        modeller = _modeller(analysis, limits)
+        for _ in range(_MOST_ROUNDS):
+            found, can_improve = _round(modeller, limits)
+            outcome = _better(outcome, found)
+            if outcome.proven or not can_improve:
+                break
+    except _OutOfTime:
+        pass
+    if outcome.proven and outcome.plan is None:
+        outcome = replace(outcome, conflict=tuple(map(Conflict, _rules_in_conflict(analysis, limits))))
+    return replace(outcome, search_seconds=time.monotonic() - began)
+
+
+def _modeller(analysis: Analysis, limits: Limits, only: Collection[Rule] | None = None) -> Modeller:
+    halfway = time.monotonic() + limits.seconds_left / 2
 
     def check_time() -> None:
         if limits.stop.is_set() or (limits.moves is None and limits.seconds_left < 0):
             raise _OutOfTime
 
-    limits.report(Progress("Building the model"))
-    try:
-        built = build_model(analysis, check_time)
-    except _OutOfTime:
-        return Outcome(NAME)
-    began = time.monotonic()
-    outcome = _optimize(built, limits)
-    if outcome.proven and outcome.plan is None:
-        limits.report(Progress("Looking for the rules in conflict"))
-        needed = [term.rule for term in built.program.hard]
-        try:
-            # Each smaller set is proven infeasible in a model of its own; the solver's cores can be wrong.
-            for rule in list(needed):
-                others = [other for other in needed if other is not rule]
-                trial = build_model(analysis, check_time, others)
-                needed = others if _run(trial, limits, 1.0).status == cp_model.INFEASIBLE else needed
-        except (_OutOfTime, Unsuitable):
-            pass
-        outcome = replace(outcome, conflict=tuple(map(Conflict, needed)))
-    return replace(outcome, search_seconds=time.monotonic() - began)
+    def may_list() -> bool:
+        return not limits.stop.is_set() and (limits.moves is not None or time.monotonic() < halfway)
+
+    return Modeller(analysis, check_time, may_list, only)
 
 
-def _optimize(built: Built, limits: Limits) -> Outcome:
-    levels, best, proven = built.program.levels, None, True
-    bound: list[Number | None] = [None] * len(levels)
-    for n, objective in enumerate(built.objectives or [0]):
-        _minimize(built, objective)
-        result = _run(built, limits, 1 / max(len(levels) - n, 1), has_plan=best is not None)
-        if result.status == cp_model.INFEASIBLE and best is None:
-            return Outcome(NAME, proven=True)
-        if result.values is not None and (best is None or result.value(objective) <= best.value(objective)):
-            best = result
-        if best is None:
-            return Outcome(NAME)
-        reached = best.value(objective)
-        if (
-            levels and proven
-        ):  # a lower priority's bound means something only once the higher ones are settled
-            lowest = reached if result.status == cp_model.OPTIMAL else _safe_bound(result, objective)
-            bound[n] = levels[n].exact(min(max(lowest, levels[n].floor), reached))
-            proven = bound[n] == levels[n].exact(reached)
-        _hold(built, objective, best)
-    assert best is not None
-    costs = {
-        term.rule: term.exact(best.value(built.costs[term.rule])) for level in levels for term in level.terms
+def _round(modeller: Modeller, limits: Limits) -> tuple[Outcome, bool]:
+    """What one model shows of the spec, and whether the next model would show more."""
+    built = modeller.build()
+    loose = built.circuits is not None and not built.circuits.tight
+    # A loose model's plan may not hold once its routes are measured, so time is kept for another.
+    outcome, result = optimize(built, limits, 1 / 3 if loose else 1)
+    finished = outcome.proven
+    can_improve = False
+    if result is not None:
+        outcome, can_improve = _with_routes(outcome, result, built, modeller)
+    if modeller.shortlist and built.outside < math.inf:
+        cost = next(iter(outcome.objective), None)
+        wanted = len(modeller.shortlist) if cost is None else modeller.shortlist.needed(cost)
+        can_improve = outcome.proven and modeller.size < min(wanted, _MOST_LISTED)
+        modeller.size = min(wanted, 4 * modeller.size)
+        outcome = _within(outcome, built)
+    can_improve &= finished or limits.moves is None  # a budget of work is spent by one unfinished model
+    return outcome if built.certain else replace(outcome, proven=False, bound=None), can_improve
+
+
+def _with_routes(outcome: Outcome, result: Result, built: Built, modeller: Modeller) -> tuple[Outcome, bool]:
+    """The outcome with real routes, and whether any was not what the model took it to be."""
+    model, circuits, plan = built.program.model, built.circuits, outcome.plan
+    assert plan is not None
+    if circuits is None:
+        return replace(outcome, plan=routed(model, plan, CAREFUL)), False
+    slot_of = {min(orders): slot for slot, orders, _ in built.layout.batches(result.value)}
+    slots = {
+        n: slot_of[orders[0]]
+        for n, orders in enumerate(plan.members)
+        if slot_of[orders[0]] in circuits.distances
     }
-    return Outcome(NAME, built.layout.decisions(best.value), costs, proven, tuple(bound))
+    stops = {n: circuits.order_of(slot, result.value) for n, slot in slots.items()}
+    plan = routed(model, plan, CAREFUL, stops if circuits.tight else None)
+    if circuits.tight:
+        return replace(outcome, plan=plan), False
+    lengths = {n: modeller.lengths.of(frozenset(stops[n]), plan.policies[n]) for n in slots}
+    if all(lengths[n] == result.value(circuits.distances[slot]) for n, slot in slots.items()):
+        return replace(outcome, plan=plan), not outcome.proven
+    return _rescored(plan, built, outcome), True
 
 
-def _minimize(built: Built, objective: Value) -> None:
-    built.build.model.clear_objective()  # type: ignore[no-untyped-call]
-    if isinstance(objective, Linear):
+def _rescored(plan: Decisions, built: Built, claimed: Outcome) -> Outcome:
+    """The model is a relaxation, so its bound holds whatever its plan turns out to cost."""
+    scored = score(built.program.model, plan)
+    if not scored.valid:
+        return Outcome(NAME)
+    costs = {result.rule: result.cost for result in scored.rules if result.rule.kind != "hard"}
+    proven = claimed.proven and scored.objective == claimed.objective
+    first_only = tuple(None if n else bound for n, bound in enumerate(claimed.bound or ()))
+    return Outcome(NAME, plan, costs, proven, claimed.bound if proven else first_only)
+
+
+def _within(outcome: Outcome, built: Built) -> Outcome:
+    """What is left of a proof when the model has only some of the batches."""
+    if not outcome.bound or outcome.bound[0] is None:
+        return replace(outcome, proven=outcome.proven and outcome.plan is not None)
+    level, (cost, *others) = built.program.levels[0], outcome.objective
+    if cost < built.outside or (cost == built.outside and not others):
+        return outcome
+    least = tidy(Fraction(min(outcome.bound[0], max(built.outside, level.exact(level.floor)))))
+    return replace(outcome, proven=not others and least == cost, bound=(least, *[None] * len(others)))
+
+
+def _better(old: Outcome, new: Outcome) -> Outcome:
+    """The better plan of the two, with the better bound."""
+    if new.proven or old.plan is None or new.plan is None:
+        return new if new.proven or old.plan is None else old
+    best = min(new, old, key=lambda outcome: outcome.objective)
+    bounds = [outcome.bound[0] for outcome in (old, new) if outcome.bound and outcome.bound[0] is not None]
+    bound = (max(bounds), *[None] * (len(best.objective) - 1)) if bounds else None
+    return replace(best, bound=bound, proven=bound == best.objective)
+
+
+def _rules_in_conflict(analysis: Analysis, limits: Limits) -> list[Rule]:
+    """Each smaller set is proven infeasible in a model of its own; the solver's cores can be wrong."""
+    limits.report(Progress("Looking for the rules in conflict"))
+    needed = [rule for rule in analysis.model.rules if rule.kind == "hard"]
+    for rule in list(needed):
+        others = [other for other in needed if other is not rule]
         try:
-            built.build.model.minimize(built.build.expression(replace(objective, offset=0)))
-        except Overflow:
-            raise too_large_numbers() from None
-
-
-def _safe_bound(result: _Result, objective: Value) -> int:
-    """The solver's bound is a float, and means nothing if it found no plan."""
-    if isinstance(objective, int) or not math.isfinite(result.bound):
-        return bounds(objective)[0]
-    return math.ceil(result.bound - 1e-6 - abs(result.bound) * 1e-14) + objective.offset
-
-
-def _hold(built: Built, objective: Value, best: _Result) -> None:
-    """Later priorities may not worsen this one, and start from the plan so far."""
-    built.build.require_between(objective, None, best.value(objective))
-    built.build.model.clear_hints()  # type: ignore[no-untyped-call]
-    for variable, value in zip(built.build.variables, best.values or (), strict=False):
-        built.build.model.add_hint(variable, value)
-
-
-class _Watcher(cp_model.CpSolverSolutionCallback):
-    def __init__(self, built: Built) -> None:
-        super().__init__()
-        self._built = built
-        self.objective: tuple[Number, ...] | None = None
-
-    def on_solution_callback(self) -> None:
-        costs = [self.value(self._built.build.expression(cost)) for cost in self._built.objectives]
-        self.objective = tuple(
-            level.exact(cost) for level, cost in zip(self._built.program.levels, costs, strict=True)
-        )
-
-
-def _run(built: Built, limits: Limits, share: float, has_plan: bool = False) -> _Result:
-    """Spends that share of what is left; more, if it takes more to find any plan."""
-    solver, watcher = cp_model.CpSolver(), _Watcher(built)
-    settings = solver.parameters
-    settings.num_workers = max(limits.workers, _FULL_PORTFOLIO) if limits.workers > 1 else 1
-    settings.random_seed = limits.seed % 2**31
-    settings.absolute_gap_limit = 0
-    settings.catch_sigint_signal = False  # its handler does not put Python's back
-    settings.presolve_inclusion_work_limit = 0  # that step has proven wrong optima with large coefficients
-    enough = math.inf
-    if limits.moves is None:
-        settings.max_time_in_seconds = max(limits.seconds_left, 0.01)
-        enough = time.monotonic() + share * limits.seconds_left
-    else:
-        settings.interleave_search = limits.workers > 1
-        settings.max_deterministic_time = limits.moves / _MOVES_PER_UNIT / max(len(built.objectives), 1)
-    with ThreadPoolExecutor(1) as thread:
-        solving = thread.submit(solver.solve, built.build.model, watcher)
-        try:
-            while wait([solving], 0.05).not_done:
-                limits.report(Progress("Searching", watcher.objective))
-                if limits.stop.is_set() or (
-                    time.monotonic() > enough and (has_plan or watcher.objective is not None)
-                ):
-                    solver.stop_search()
-        finally:
-            solver.stop_search()
-    status = solving.result()
-    if status == cp_model.MODEL_INVALID:
-        problem = built.build.model.validate()
-        raise too_large_numbers() if "overflow" in problem or "domain" in problem else AssertionError(problem)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return _Result(status, None, -math.inf)
-    solution = list(solver.response_proto.solution)  # it has the solver's own constants among our variables
-    values = [solution[variable.index] for variable in built.build.variables]
-    return _Result(status, values, solver.best_objective_bound)
+            trial = _modeller(analysis, limits, others).build()
+            whole = trial.certain and trial.outside == math.inf
+            needed = others if whole and is_infeasible(trial, limits) else needed
+        except Unsuitable:
+            continue
+        except _OutOfTime:
+            break
+    return needed

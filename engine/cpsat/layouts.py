@@ -1,12 +1,13 @@
-"""Two ways to put a plan into variables: orders assigned to slots, or a choice among listed batches."""
+"""Ways to put a plan into variables: orders assigned to slots, or a choice among listed batches."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from pickrule.dsl.evaluate import Decisions
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cpsat.builder import Builder
-from pickrule.engine.cpsat.linear import Value, minus, plus, within
+from pickrule.engine.cpsat.linear import Value, minus, plus, weighted, within
 from pickrule.engine.scorer import decisions_from
 
 Options = dict[int, Value]  # for each possible value, the condition under which it is the one
@@ -21,6 +22,7 @@ class Slot:
     members: Options
     policy: Options
     rank: int
+    columns: Sequence[tuple[Column, Value]] = ()  # the listed batches that it can be, each with its condition
 
 
 EMPTY = Slot(0, {}, {0: 1}, 0)
@@ -33,18 +35,24 @@ class Layout:
     slots: list[Slot]
     listed: bool
     homes: list[Options] = field(default_factory=list)  # for each order, its slot
+    taken: list[Value] = field(default_factory=list)  # with stock, for each part of a line
 
-    def decisions(self, value_of: Callable[[Value], int]) -> Decisions:
+    def batches(self, value_of: Callable[[Value], int]) -> list[tuple[Slot, list[int], int]]:
+        """Each slot that is used, with its orders and its policy."""
+
         def holding(options: Options) -> list[int]:
             return [option for option, condition in options.items() if value_of(condition)]
 
+        return [
+            (slot, holding(slot.members), holding(slot.policy)[0])
+            for slot in self.slots
+            if value_of(slot.used)
+        ]
+
+    def decisions(self, value_of: Callable[[Value], int]) -> Decisions:
         return decisions_from(
-            (holding(slot.members), holding(slot.policy)[0]) for slot in self.slots if value_of(slot.used)
+            (batch[1:] for batch in self.batches(value_of)), list(map(value_of, self.taken))
         )
-
-
-def column_slot(column: Column, used: Value) -> Slot:
-    return Slot(used, dict.fromkeys(column[0], 1), {column[1]: 1}, column[0][0])
 
 
 def assignment(build: Builder, program: Program, count: int, check_time: Callable[[], None]) -> Layout:
@@ -66,7 +74,26 @@ def assignment(build: Builder, program: Program, count: int, check_time: Callabl
                 if rank:
                     build.model.add_implication(build.literal(here), build.literal(earlier[order - 1]))
         slots.append(Slot(used, members, _policy(build, program.policies, used, rank), rank))
-    return _covering(build, program, Layout(slots, listed=False))
+    layout = _covering(build, program, Layout(slots, listed=False))
+    layout.taken = _taken(build, program, layout)
+    return layout
+
+
+def _taken(build: Builder, program: Program, layout: Layout) -> list[Value]:
+    """A planned line is taken in full, one that waits not at all, and no place is overdrawn."""
+    stock, order_of = program.model.data.stock, program.model.data.links["order"].values
+    if stock is None:
+        return []
+    taken, drawn = list[Value](), dict[int, list[Value]]()
+    for parts, needed in zip(stock.parts, stock.needed, strict=True):
+        for part in parts:
+            taken.append(build.new(0, needed, f"taken_of_part_{part}"))
+            drawn.setdefault(stock.place[part], []).append(taken[part])
+        planned = one_of(layout.homes[order_of[parts[0]]]) if program.model.leave_out else 1
+        build.require_zero(minus(plus(*taken[parts.start :]), weighted([(needed, planned)])))
+    for place, amounts in drawn.items():
+        build.require_between(plus(*amounts), None, stock.supply[place])
+    return taken
 
 
 def _policy(build: Builder, policies: int, used: Value, rank: int) -> Options:
@@ -79,11 +106,34 @@ def _policy(build: Builder, policies: int, used: Value, rank: int) -> Options:
 
 
 def partition(build: Builder, program: Program, columns: Sequence[Column]) -> Layout:
+    slots = [
+        Slot(used, dict.fromkeys(orders, 1), {policy: 1}, orders[0], [((orders, policy), 1)])
+        for (orders, policy), used in _chosen(build, program, columns)
+    ]
+    return _covering(build, program, Layout(slots, listed=True))
+
+
+def by_first_order(build: Builder, program: Program, columns: Sequence[Column]) -> Layout:
+    """For rules across batches: the listed batches that start with one order share a slot."""
     slots = []
+    for rank, group in groupby(_chosen(build, program, columns), lambda entry: entry[0][0][0]):
+        own, members, policies = list(group), dict[int, Options](), dict[int, Options]()
+        for n, ((orders, policy), used) in enumerate(own):
+            for options in (
+                *(members.setdefault(order, {}) for order in orders),
+                policies.setdefault(policy, {}),
+            ):
+                options[n] = used
+        here = {order: build.bit(one_of(options)) for order, options in members.items()}
+        others = {policy: build.bit(one_of(options)) for policy, options in policies.items() if policy}
+        slots.append(Slot(here[rank], here, {0: minus(1, one_of(others))} | others, rank, own))
+    return _covering(build, program, Layout(slots, listed=False))
+
+
+def _chosen(build: Builder, program: Program, columns: Sequence[Column]) -> Iterator[tuple[Column, Value]]:
     for orders, policy in columns:
         name = f"batch_of_{'_'.join(map(str, orders))}" + f"_policy_{policy}" * (program.policies > 1)
-        slots.append(column_slot((orders, policy), build.new(0, 1, name)))
-    return _covering(build, program, Layout(slots, listed=True))
+        yield (orders, policy), build.new(0, 1, name)
 
 
 def _covering(build: Builder, program: Program, layout: Layout) -> Layout:

@@ -5,22 +5,21 @@ from typing import Any
 
 from pickrule.dsl.tree import children, contains, substitute, walk
 from pickrule.engine.analysis import ir
-from pickrule.engine.analysis.monotone import only_worsens
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cpsat.builder import Builder
-from pickrule.engine.cpsat.layouts import Column, Layout, column_slot
+from pickrule.engine.cpsat.layouts import Layout
 from pickrule.engine.cpsat.unroll import Unroller
 
-_MOST_COLUMNS, _MOST_TRIES, _MOST_ORDERS_TO_LIST = 6000, 20_000, 150
+_TERMS_PER_ARC = 4
 
 
-def _on_constants(check_time: Callable[[], None]) -> Unroller:
-    return Unroller(Builder(), Layout([], listed=True), check_time)
+def on_constants(check_time: Callable[[], None]) -> Unroller:
+    return Unroller(Builder(), Layout([], listed=True), check_time, lambda slot: 0)
 
 
 def most_batches(program: Program) -> int:
     """No valid plan has more: one for each order, or as many as the rules on their number allow."""
-    most, constants = program.orders, _on_constants(lambda: None)
+    most, constants = program.orders, on_constants(lambda: None)
     for term in program.hard:
         count = ir.Var("batch")
         formula = substitute(
@@ -39,39 +38,21 @@ def _counts_batches(node: Any) -> bool:
     return False
 
 
-def list_batches(program: Program, check_time: Callable[[], None]) -> list[Column] | None:
-    """Every batch that a valid plan can have, if they are few and each rule takes batches one by one."""
-    folds = [part for term in program.terms for part in walk(term.formula) if isinstance(part, ir.Fold)]
+def takes_batches_alone(program: Program) -> bool:
+    """Does every rule read the plan only through folds that take each batch on its own?"""
     parts = [part for term in program.terms for part in walk(term.formula)]
-    simple = sum(isinstance(part, ir.OfPlan) for part in parts) == sum(
-        ir.per_batch(f) is not None for f in folds
+    return sum(isinstance(part, ir.OfPlan) for part in parts) == sum(
+        ir.per_batch(part) is not None for part in parts
     )
-    if not simple or program.orders > _MOST_ORDERS_TO_LIST:
-        return None
-    shares = [
-        split
-        for term in program.hard
-        if only_worsens(term, program) and (split := ir.per_batch(term.formula))
-    ]
-    constants, columns, tries = _on_constants(check_time), list[Column](), 0
-    waiting: list[Column] = [
-        ((n,), policy) for n in range(program.orders) for policy in range(program.policies)
-    ]
-    while waiting:
-        orders, policy = column = waiting.pop()
-        slot, tries = column_slot(column, 1), tries + 1
-        if len(columns) > _MOST_COLUMNS or tries > _MOST_TRIES:
-            return None
-        if all(constants.number(share, {batch: slot}) == 0 for batch, share in shares):
-            columns.append(column)
-            waiting += [((*orders, n), policy) for n in range(orders[-1] + 1, program.orders)]
-    return sorted(columns)
 
 
 def estimate(program: Program, slots: int) -> float:
     """About how many terms an assignment model has."""
     sizer = _Sizer(program.orders, slots)
-    return program.orders * slots + sum(sizer.of(term.formula) for term in program.terms) + sizer.shared
+    floor, stock = program.model.floor, program.model.data.stock
+    arcs = slots * (len(floor.stops) + 1) ** 2 if floor and program.reads_distance else 0
+    variables = program.orders * slots + (len(stock.place) if stock else 0) + _TERMS_PER_ARC * arcs
+    return variables + sum(sizer.of(term.formula) for term in program.terms) + sizer.shared
 
 
 class _Sizer:

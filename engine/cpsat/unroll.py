@@ -23,7 +23,14 @@ Guards = tuple[Value, ...]
 
 
 class Unroller:
-    def __init__(self, build: Builder, layout: Layout, check_time: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        build: Builder,
+        layout: Layout,
+        check_time: Callable[[], None],
+        distance: Callable[[Slot], Value],
+    ) -> None:
+        self._distance = cache(distance)
         self._build, self._layout, self._check_time = build, layout, check_time
         self._known: dict[Hashable, Item] = {}
         self._shapes: dict[int, tuple[ir.Int, list[ir.Var], bool]] = {}
@@ -109,6 +116,10 @@ class Unroller:
                     )
 
                 return self._select(self._item(key, scope), at_key)
+            case ir.Distance(batch):
+                return self._of_slot(batch, scope, self._distance)
+            case ir.Taken(part=part) | ir.TakenIn(part=part):
+                return self._select(self._item(part, scope), self._layout.taken.__getitem__)
             case ir.Rank(batch):
                 return self._of_slot(batch, scope, lambda slot: slot.rank)
             case ir.PolicyOf(batch):

@@ -69,9 +69,9 @@ class _Generator:
         # A slot for each order, one that is always empty, and the last for the orders that wait.
         self._symbols = Symbols(program.orders, program.orders + 2)
         self._symbols.number("HIGHEST", "above every value", HIGHEST)
-        model, routes = program.model, any(contains(term.formula, ir.Distance) for term in program.terms)
+        model = program.model
         self._drawn = Drawn(self._symbols, model) if model.data.stock else None
-        self._tours = Tours(self._symbols, model, effort) if routes else None
+        self._tours = Tours(self._symbols, model, effort) if program.reads_distance else None
         self._tallies = Tallies(self._symbols, self._tours)
         self._batchwise: dict[ir.Fold, OverBatches] = {}
         self._watched: dict[ir.Fold, OverInstances] = {}

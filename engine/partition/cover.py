@@ -17,6 +17,7 @@ class Cover:
     columns: int
     room: int  # on the stack
     most_work: int
+    may_wait: int  # if not, every step tries to take in the orders that are left out
 
     # The columns, cheapest first. One whose policy is below 0 is an order that is left out.
     members: Array
@@ -83,6 +84,8 @@ def _free_some(site: Cover, size: int) -> int:
     site.notes[FREED], site.notes[SLOTS] = 0, 0
     one, other = _below(site, site.orders), _below(site, site.orders)
     cost = _free(site, one if _cost_with(site, one) > _cost_with(site, other) else other, MOST_FREED)
+    for order in range(0 if site.may_wait else site.orders):
+        cost += _free(site, order, size) if site.batch_of[order] == site.waiting else 0
     for attempt in range(1, 1000):
         if site.notes[FREED] >= min(size - 2, site.orders):
             break
@@ -121,11 +124,14 @@ def _list_columns(site: Cover, budget: int) -> int:
     for column in range(site.columns):
         if site.column_cost[column] > budget:
             break
-        bits, outside = 0, 0
+        bits = 0
         for at in range(site.starts[column], site.starts[column + 1]):
             bit = site.bit_of[site.members[at]]
-            bits, outside = bits | 1 << (bit & 63), outside | bit
-        if outside >= 0 and (bits != barred or site.column_policy[column] != site.policy[first]):
+            if bit < 0:
+                bits = 0
+                break
+            bits |= 1 << bit
+        if bits and (bits != barred or site.column_policy[column] != site.policy[first]):
             site.bits[count], site.cost[count], site.column[count] = bits, site.column_cost[column], column
             site.each[count] = site.column_cost[column] // (site.starts[column + 1] - site.starts[column])
             count += 1

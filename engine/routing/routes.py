@@ -53,12 +53,9 @@ def routed(
     from pickrule.engine.routing.router import router_of  # it loads NumPy and LLVM
 
     router, routes = router_of(floor), dict(enumerate(plan.routes))
-    for n, order in (given or {}).items():
-        if floor.routing[plan.policies[n]] == "optimal":
-            routes[n] = replace(router.in_order(order), certain=False)
-    open_ones = [
-        n for n in range(len(stops)) if n not in routes or not (effort or given or routes[n].certain)
-    ]
+    given = {n: order for n, order in (given or {}).items() if floor.routing[plan.policies[n]] == "optimal"}
+    routes |= {n: replace(router.in_order(order), certain=False) for n, order in given.items()}
+    open_ones = [n for n in range(len(stops)) if n not in given and not (n in routes and routes[n].certain)]
     effort = effort or affordable([len(stops[n]) for n in open_ones])
     for n in open_ones:
         found = router.route(stops[n], floor.routing[plan.policies[n]], effort)

@@ -30,7 +30,7 @@ def generated(text, **files):
 
 
 def native(code):
-    return Native(code.source, {name: symbol.kind for name, symbol in code.symbols.table.items()})
+    return Native(code.source, code.symbols.kinds)
 
 
 RULES = """

@@ -8,6 +8,7 @@ import pickrule
 from pickrule.dsl.exact import divide_rounding
 from pickrule.engine.cpsat import sizing
 from pickrule.engine.cpsat.builder import Builder
+from pickrule.engine.partition.listing import list_all
 from support.specs import load_text
 
 
@@ -78,9 +79,9 @@ def test_only_a_rule_limits_the_number_of_slots(condition, most):
 
 
 @pytest.mark.parametrize(
-    ("condition", "sizes"), [("<= 2", [1, 2]), (">= 2", range(1, 7)), ("!= 2", range(1, 7))]
+    ("condition", "sizes"), [("<= 2", [1, 2]), (">= 2", range(2, 7)), ("!= 2", [1, 3, 4, 5, 6])]
 )
 def test_batches_are_pruned_only_by_rules_that_more_orders_cannot_mend(condition, sizes):
     problem = load_text(f"rules: {{r: {{for: batch, hard: count(batch.orders) {condition}}}}}", lines=day(6))
-    columns = sizing.list_batches(problem._analysis.program(graded=False, by_batch=True), lambda: None)
+    columns = list_all(problem._analysis.program(graded=False, by_batch=True), lambda: True).columns
     assert len(columns) == sum(math.comb(6, size) for size in sizes)

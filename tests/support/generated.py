@@ -5,22 +5,25 @@ import random
 from hypothesis import strategies as st
 
 import pickrule
+from pickrule.dsl.floor.grounds import ROUTINGS
+from support.floors import random_floor
 from support.specs import load_document
 
 COLOURS = ["red", "Green", "blue"]
 
 
-def random_spec(chance, orders=None, rules=None):
+def random_spec(chance, orders=None, rules=None, floor=False, stock=False):
     has_policies, leave_out = chance.random() < 0.3, chance.random() < 0.3
-    orders = orders or chance.randint(2, 4 if has_policies or leave_out else 5)
-    writer = RuleWriter(chance, has_policies)
+    orders = orders or chance.randint(2, 3 if stock else 4 if has_policies or leave_out else 5)
+    writer = RuleWriter(chance, has_policies, floor, floor or stock)
     tables = _tables(chance, orders)
     if has_policies:
         tables["policies"] = [
             {"policy": "small", "load": 4, "colour": "red", "bonus": ""},
             {"policy": "large", "load": 7.5, "colour": "blue", "bonus": 2},
         ]
-    return {
+    layout = _add_places(chance, tables, floor, stock) if floor or stock else {}
+    return layout | {
         "pickrule": 1,
         "params": {"limit": chance.choice([2, 3, 2.5]), "liked": ["red", "blue"]},
         "tables": tables,
@@ -34,6 +37,31 @@ def random_spec(chance, orders=None, rules=None):
         },
         "rules": {f"rule {n}": writer.rule() for n in range(rules or chance.randint(1, 3))},
     }
+
+
+def _add_places(chance, tables, floor, stock):
+    """Gives the lines locations, or the SKUs stock. Returns the spec's `layout`, if it is to have one."""
+    names = [f"L{n}" for n in range(5)]
+    layout, more = random_floor(chance, len(names)) if floor else ({}, {})
+    rows = more.get("locations") or [{"location": name} for name in names]
+    tables |= more | {
+        "locations": [row | {"zone": chance.choice(COLOURS), "level": chance.randint(0, 3)} for row in rows]
+    }
+    free = chance.sample(tables["lines"], min(3, len(tables["lines"]))) if stock else []
+    for line in tables["lines"]:
+        line["location"] = "" if any(line is other for other in free) else chance.choice(names)
+    if stock:
+        places = [(f"S{n}", name) for n in range(4) for name in chance.sample(names, chance.randint(1, 2))]
+        tables["stock"] = [
+            {"sku": sku, "location": name, "quantity": chance.choice([1, 2, 3, 5, 9])} for sku, name in places
+        ]
+    if floor and chance.random() < 0.25:
+        layout["pick_first"] = chance.choice(["line.weight > 1", "line.level", "-line.quantity"])
+    if "routing" in layout and "policies" in tables:
+        layout["routing"] = "batch.policy.routing"
+        for policy in tables["policies"]:
+            policy["routing"] = chance.choice(ROUTINGS)
+    return {"layout": layout} if floor else {}
 
 
 def _tables(chance, orders):
@@ -71,8 +99,9 @@ def _tables(chance, orders):
 class RuleWriter:
     """A scope is a tuple of (name, kind) for the loop variables in sight."""
 
-    def __init__(self, chance, has_policies):
+    def __init__(self, chance, has_policies, has_routes, has_places):
         self.chance, self.has_policies, self.names = chance, has_policies, 0
+        self.has_routes, self.has_places = has_routes, has_places
 
     def one_of(self, *options):
         option = self.chance.choice([option for option in options if option])
@@ -170,6 +199,17 @@ class RuleWriter:
                 self.variable(scope, "number"),
                 batch and f"count({batch}.orders)",
                 batch and f"{batch}.load",
+                *[self.has_routes and (f"{batch}.distance" if batch else "sum(batches.distance)")] * 8,
+                *[self.has_places and batch and f"count({batch}.stops)"] * 2,
+                *[self.has_places and batch and f"sum(n.level * n.quantity for n in {batch}.lines)"] * 2,
+                *[
+                    self.has_places and line and f"{line}.level",
+                    self.has_places and line and f"{line}.quantity",
+                ]
+                * 2,
+                *[self.has_places and order and f"count({order}.lines)"] * 2,
+                *[self.has_places and order and f"max({order}.lines.level, default=1)"] * 2,
+                self.has_places and 'sum(locations["L1"].lines.quantity)',
                 batch and f"count(distinct({batch}.lines.sku))",
                 batch and f"(max({batch}.orders.due) - min({batch}.orders.due))",
                 batch and f"min({batch}.lines.weight)",
@@ -222,6 +262,7 @@ class RuleWriter:
             *[order and f"{order}.colour"] * 2,
             line and f'part({line}.code, "-", 1)',
             line and f"{line}.code",
+            *[line and f"{line}.zone"] * self.has_places,
             policy and f"{policy}.colour",
             depth > 0 and (lambda: self.either_text(scope, depth - 1)),
         )

@@ -2,27 +2,38 @@
 
 import ctypes
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from fractions import Fraction
 from unittest import mock
 
 import numpy as np
 import pytest
 
-from pickrule.engine.cls.engine import assemble
+from pickrule.engine.cls.engine import assemble, effort_for
 from pickrule.engine.cls.kernel.plan import peek
 from pickrule.engine.cls.opening import open_search
 from pickrule.engine.cls.runs import Annealer
-from pickrule.engine.cpsat import sizing
+from pickrule.engine.cpsat import model, shortlist
 from pickrule.engine.outcome import Limits
+from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import score
 from support.exhaustive import optimum
 
 
 def exact_values(program, walker):
     """Each rule's value for the walker's plan, by the exact scorer, on the engine's scales."""
-    results = score(program.model, walker.current().decisions()).rules
+    plan = routed(program.model, walker.current().decisions(), effort_for(program))
+    results = score(program.model, plan).rules
     amounts = [result.value if result.rule.kind == "hard" else result.cost for result in results]
+    amounts += [excess(program.model.data, plan)] if len(program.terms) > len(results) else []
     return [Fraction(amount) * term.scale for amount, term in zip(amounts, program.terms, strict=True)]
+
+
+def excess(data, plan):
+    drawn, planned = [0] * len(data.stock.supply), {order for batch in plan.members for order in batch}
+    for part, order in enumerate(data.links["order"].values):
+        drawn[data.stock.place[part]] += plan.taken[part] * (order in planned)
+    return sum(max(amount - there, 0) for amount, there in zip(drawn, data.stock.supply, strict=True))
 
 
 def native_peek(walker, *move):
@@ -74,6 +85,8 @@ def deltas_match_full_scores(problem, chance, moves=25):
     for temperature in (1e9, 1.0, 1e3):
         annealer.advance(temperature, 4000, 0.0)
         assert rules.value.tolist() == exact_values(program, walker)
+        crew.adopt(walker, walker.best())
+        assert tuple(rules.cost.tolist()) == walker.best().cost
 
 
 def random_move(plan, chance):
@@ -89,13 +102,19 @@ def random_move(plan, chance):
 def cls_finds_the_optimum(problem):
     best, plan = optimum(problem._model), problem.solve(engine="cls", moves=300_000, workers=1)
     assert plan.objective == best
+    assert not plan.valid or problem.check(plan).objective == best
     assert plan.status in (("feasible", "optimal") if best is not None else ("unknown", "infeasible"))
 
 
 def cpsat_proves_the_optimum(problem, listing):
-    """With `listing` off, it must use the assignment model even where it could list the batches."""
+    """With `listing` off, it must assign orders to slots. With "short", it starts from too few columns."""
     best = optimum(problem._model)
-    with mock.patch.object(sizing, "list_batches", sizing.list_batches if listing else lambda *_: None):
+    with ExitStack() as patches:
+        patches.enter_context(mock.patch.object(model, "_MOST_ORDERS_TO_LIST", 100 if listing else 0))
+        for where, name in [(shortlist, "_FEW"), (shortlist, "FIRST_SIZE"), (model, "FIRST_SIZE")] * (
+            listing == "short"
+        ):
+            patches.enter_context(mock.patch.object(where, name, 2))
         plan = problem.solve(engine="cpsat", time_limit=60, workers=1)
     assert (plan.status, plan.objective, plan.bound) == (
         "infeasible" if best is None else "optimal",
