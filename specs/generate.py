@@ -61,6 +61,88 @@ def morning_wave(chance: random.Random) -> None:
     write("morning-wave/export.csv", header, lines)
 
 
+def grocery_trolley(chance: random.Random) -> None:
+    """24 orders of 4 to 20 lines. Each shelf place is clear of the cross-aisles."""
+    positions = [*range(2, 17), *range(20, 35)]
+    shelved = {f"G{n:03d}": (chance.randint(1, 8), chance.choice(positions)) for n in range(1, 301)}
+    places = sorted(set(shelved.values()))
+    write(
+        "grocery-trolley/locations.csv",
+        ["location", "aisle", "position"],
+        ([f"{aisle}-{y:02d}", aisle, y] for aisle, y in places),
+    )
+    popularity = [1 / rank for rank in range(10, len(shelved) + 10)]
+    lines = [
+        [f"H{order:02d}", sku, chance.randint(1, 6), "{}-{:02d}".format(*shelved[sku])]
+        for order in range(1, 25)
+        for sku in dict.fromkeys(chance.choices(list(shelved), popularity, k=chance.randint(4, 20)))
+    ]
+    write("grocery-trolley/lines.csv", ["order", "sku", "quantity", "location"], lines)
+
+
+def four_policies(chance: random.Random) -> None:
+    """30 orders of 1 to 6 lines, anywhere in 8 aisles."""
+    places = {f"{aisle}-{y:02d}": (aisle, y) for aisle in range(1, 9) for y in range(1, 30, 2)}
+    write(
+        "four-policies/locations.csv",
+        ["location", "aisle", "position"],
+        ([name, *place] for name, place in places.items()),
+    )
+    lines = [
+        [f"R{order:02d}", name, chance.randint(1, 2)]
+        for order in range(1, 31)
+        for name in chance.sample(list(places), chance.randint(1, 6))
+    ]
+    write("four-policies/lines.csv", ["order", "location", "quantity"], lines)
+
+
+def location_codes(chance: random.Random) -> None:
+    """80 small orders. The heavy goods are on the bottom shelf of the first two aisles."""
+    codes = [
+        f"{aisle}-{bay:02d}-{shelf}" for aisle in "ABCDEFGHJK" for bay in range(1, 21) for shelf in "123"
+    ]
+    items = list(enumerate(chance.sample(codes, 250), 7001))
+    lines = [
+        [
+            f"D{order}",
+            item,
+            chance.randint(1, 3),
+            code,
+            "yes" if code[0] in "AB" and code[-1] == "1" else "no",
+        ]
+        for order in range(501, 581)
+        for item, code in chance.sample(items, chance.randint(1, 4))
+    ]
+    write("location-codes/export.csv", ["Order", "Item", "Units", "Code", "Heavy"], lines)
+
+
+def scattered_stock(chance: random.Random) -> None:
+    """24 orders. Each product is in three places, which together hold a little more than is ordered."""
+    skus = [f"B{n:02d}" for n in range(1, 41)]
+    lines = [
+        (f"T{order:02d}", sku, chance.randint(1, 3))
+        for order in range(1, 25)
+        for sku in chance.sample(skus, chance.randint(1, 4))
+    ]
+    write("scattered-stock/lines.csv", ["order", "sku", "quantity"], lines)
+    spots = [(aisle, y) for aisle in range(1, 11) for y in range(1, 25)]
+    stock = [
+        [sku, f"{aisle}-{y:02d}", ordered // 3 + chance.randint(1, 2), aisle, y]
+        for sku in skus
+        for ordered in [sum(quantity for _, wanted, quantity in lines if wanted == sku)]
+        for aisle, y in chance.sample(spots, 3)
+    ]
+    write("scattered-stock/stock.csv", ["sku", "location", "quantity", "aisle", "position"], stock)
+
+
 if __name__ == "__main__":
-    for make in (lift_module, aisle_mismatch, morning_wave):
+    for make in (
+        lift_module,
+        aisle_mismatch,
+        morning_wave,
+        grocery_trolley,
+        four_policies,
+        location_codes,
+        scattered_stock,
+    ):
         make(random.Random(1))

@@ -67,5 +67,6 @@ def test_the_manual_lists_every_template_with_its_parameters():
     }
     for file in (ROOT / "rules").glob("*.yaml"):
         for name, template in yaml.safe_load(file.read_text())["templates"].items():
-            for param, default in template["params"].items():
+            assert name in rows
+            for param, default in template.get("params", {}).items():
                 assert (f"`{param}`" if default == "required" else f"`{param}` = `{default}`") in rows[name]

@@ -69,6 +69,15 @@ class Router:
             stops = [bisect_left(every, stop) for stop in way]
         return replace(self.in_order(stops), certain=certain)
 
+    def best_route(self, stops: Sequence[int], routing: str, effort: Effort) -> Route:
+        """As `route`, but even an uncertain optimal route is no longer than that of any other routing."""
+        found = self.route(stops, routing, effort)
+        if routing == "optimal" and not found.certain and isinstance(self.ground, Aisles):
+            length, other = min((self.length(stops, other, effort)[0], other) for other in ROUTINGS[1:])
+            if length < found.length * self.ground.scale:
+                return replace(self.in_order(self.route(stops, other, effort).stops), certain=False)
+        return found
+
     def in_order(self, stops: Sequence[int]) -> Route:
         """The shortest way from each stop to the next."""
         spots = [self._floor.stops[stop].spot for stop in stops]

@@ -56,8 +56,9 @@ def routed(
     given = {n: order for n, order in (given or {}).items() if floor.routing[plan.policies[n]] == "optimal"}
     routes |= {n: replace(router.in_order(order), certain=False) for n, order in given.items()}
     open_ones = [n for n in range(len(stops)) if n not in given and not (n in routes and routes[n].certain)]
+    find = router.route if effort else router.best_route
     effort = effort or affordable([len(stops[n]) for n in open_ones])
     for n in open_ones:
-        found = router.route(stops[n], floor.routing[plan.policies[n]], effort)
+        found = find(stops[n], floor.routing[plan.policies[n]], effort)
         routes[n] = found if n not in routes or found.length <= routes[n].length else routes[n]
     return replace(plan, routes=[routes[n] for n in range(len(stops))])

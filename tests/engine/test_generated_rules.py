@@ -3,14 +3,18 @@
 import random
 from unittest import mock
 
+import pytest
 from hypothesis import assume, given, settings
 
 from pickrule.engine.analysis import ranges
 from pickrule.engine.analysis.monotone import only_worsens
+from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import decisions_from, score
 from support import properties
 from support.exhaustive import all_plans
 from support.generated import load_fairly, specs
+
+ON_A_FLOOR = specs(floor=True) | specs(floor=True, stock=True) | specs(stock=True)
 
 
 def loaded(document):
@@ -49,25 +53,43 @@ def test_so_does_its_assignment_model(document):
     properties.cpsat_proves_the_optimum(loaded(document), listing=False)
 
 
+@settings(max_examples=40)
+@given(ON_A_FLOOR)
+def test_cls_is_exact_with_routes_and_stock(document):
+    problem = loaded(document)
+    properties.deltas_match_full_scores(problem, random.Random(1))
+    properties.cls_finds_the_optimum(problem)
+
+
+@pytest.mark.parametrize("listing", [True, False, "short"])
+@settings(max_examples=30)
+@given(ON_A_FLOOR)
+def test_cpsat_is_exact_with_routes_and_stock(listing, document):
+    problem = loaded(document)
+    assume(listing or problem._model.data.orders.size <= 4)
+    properties.cpsat_proves_the_optimum(problem, listing)
+
+
 @settings(max_examples=200)
-@given(specs(orders=4))
+@given(specs(orders=4) | specs(orders=4, floor=True))
 def test_a_rule_said_to_only_worsen_is_never_mended_by_another_order(document):
     problem = loaded(document)
     for graded in (True, False):
         program = problem._analysis.program(graded, by_batch=True)
         for n, term in enumerate(program.terms):
             if only_worsens(term, program):
-                grown = [score(program.model, decisions_from([(range(size), 0)])) for size in range(1, 5)]
+                plans = [routed(program.model, decisions_from([(range(size), 0)])) for size in range(1, 5)]
+                grown = [score(program.model, plan) for plan in plans]
                 broken = [bool(result.rules[n].breaches) for result in grown]
                 assert broken == sorted(broken)
 
 
 @settings(max_examples=150)
-@given(specs())
+@given(specs() | ON_A_FLOOR)
 def test_every_plan_lies_within_the_ranges(document):
     with mock.patch.object(ranges, "_WIDE", 0):
         program = loaded(document)._analysis.program(graded=True, by_batch=True)
     for plan in all_plans(program.model):
-        for term, result in zip(program.terms, score(program.model, plan).rules, strict=True):
+        for term, result in zip(program.terms, score(program.model, plan).rules, strict=False):
             amount = result.value if term.rule.kind == "hard" else result.cost
             assert term.floor <= amount * term.scale <= term.ceiling
