@@ -3,7 +3,6 @@
 import inspect
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,10 +10,7 @@ from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.walker import Snapshot, Walker
 from pickrule.engine.native.machine import Native, SymbolTable, shared
 from pickrule.engine.partition import cover
-from pickrule.engine.partition.columns import WAITS, Columns, Floats, Longs
-
-if TYPE_CHECKING:
-    from pickrule.engine.partition.relaxation import Duals
+from pickrule.engine.partition.columns import WAITS, Columns, Duals, Floats, Longs
 
 _MOST_COLUMNS = 12_000
 _STEP_WORK = 300_000
@@ -31,12 +27,12 @@ class Market:
     costs: Longs
     waiting_costs: Longs
     batches: int
-    duals: "Duals"
+    duals: Duals
     price: Floats
     unit: float
 
     @staticmethod
-    def of(columns: Columns, duals: "Duals", price: Floats, batches: int, to_beat: float) -> "Market":
+    def of(columns: Columns, duals: Duals, price: Floats, batches: int, to_beat: float) -> "Market":
         unit, orders = (to_beat - duals.value) / _UNITS_IN_GAP, len(duals.credit)
         costs, waiting = _whole(duals.reduced / unit), _whole(-duals.credit / unit)
         cheapest = np.argsort(costs, kind="stable")[:_MOST_COLUMNS]

@@ -1,8 +1,8 @@
 """Set partitioning over the batches that annealing has seen.
 
-Round by round: short runs fill a pool with batches, the linear relaxation prices them, and each thread
-then rebuilds a plan from the cheapest. Only sums over batches have a price, so the rules themselves score
-every step, and take it back if the others suffer.
+Round by round: short runs and dives fill a pool with batches, the linear relaxation prices them, and each
+thread then rebuilds a plan from the cheapest. Only sums over batches have a price, so the rules themselves
+score every step, and take it back if the others suffer.
 """
 
 import math
@@ -11,17 +11,20 @@ import numpy as np
 
 from pickrule.engine.cls.chain import Chain, Market
 from pickrule.engine.cls.crew import Crew
-from pickrule.engine.cls.runs import Runner
+from pickrule.engine.cls.diving import Diving
+from pickrule.engine.cls.runs import SHORTEST_RUN, Runner
 from pickrule.engine.cls.stage import Cooling, Stage
 from pickrule.engine.cls.walker import Snapshot, Walker
 from pickrule.engine.generate.pool import OPEN
-from pickrule.engine.partition.columns import Columns, Floats, factors, most_allowed
+from pickrule.engine.partition.columns import Columns, Floats, admit_valid, factors
+from pickrule.engine.partition.relaxation import Relaxation
 
 POOL_ROOM = 1 << 18
 _FEWEST_ORDERS, _MOST_ORDERS = 8, 400
 _LARGEST_MEAN_BATCH = 7.5  # larger batches are too seldom met twice, and too few fit one step
 _RUN_LENGTH, _RUNS = 400, 4  # a run's moves, over the square of the orders; and runs in a round
-_MOST_KEPT = 100_000
+_ORDERS_FOR_DIVES = range(45, 151)  # annealing does as well with fewer, and a dive is too slow with more
+_MOST_KEPT, _KNOWN_TO_A_DIVE = 100_000, 500
 _HELD_WEIGHT = 100  # of a rule that is held, in typical changes of the aim
 _IDLE_ROUNDS, _FRUITLESS_ROUNDS = 2, 14
 
@@ -65,11 +68,14 @@ class _Rounds:
         self._known = Columns.waiting(program.orders * program.model.leave_out, pool.width)
         self._runners = [Runner(crew, stage, walker, until) for walker in crew.walkers]
         self._chance = np.random.default_rng(crew.limits.seed)
+        self._divings = [
+            Diving(crew, stage, walker, runner, self._price, int(self._chance.integers(1 << 62)))
+            for walker, runner in zip(crew.walkers, self._runners, strict=True)
+            if program.orders in _ORDERS_FOR_DIVES
+        ]
+        self._counts: list[int] = []  # of batches, in the plans that may beat the best
         for walker in crew.walkers:
-            walker.arrays["pool_least"][:] = np.iinfo(np.int64).min
-            walker.arrays["pool_most"][: pool.width] = most_allowed(program, pool)
-            walker.arrays["pool_price"][: pool.width] = self._price
-            walker.arrays["pool_limit"][0] = np.inf
+            admit_valid(program, pool, walker.arrays)
 
     def is_over(self) -> bool:
         return any(runner.is_over() for runner in self._runners)
@@ -78,12 +84,26 @@ class _Rounds:
         """One round. True if recombining bettered a plan that annealing gave."""
         crew, leader = self._crew, self._crew.walkers[0]
         began, end = crew.now(leader), crew.share_of_rest(0.5, self._until)
-        results = crew.each(lambda n, walker: self._anneal(n, walker, end))
+        before = crew.best()
+        dives = [bool(self._divings) and (n + self._round) % 2 == 1 for n in range(len(crew.walkers))]
+
+        def sow(n: int, walker: Walker) -> Snapshot:
+            for name in ("pool_count", "pool_seen"):
+                walker.arrays[name][:] = 0
+            walker.arrays["pool_count"][OPEN] = 1
+            self._stage.weigh(walker, turn=0)
+            return self._dive(n, walker, before, end) if dives[n] else self._anneal(n, walker, end)
+
+        results = crew.each(sow)
         spent, best = crew.now(leader) - began, crew.best()
+        gained = any(
+            dives[n] and walker.best_rank == best.rank < before.rank for n, walker in enumerate(crew.walkers)
+        )
         self._round += 1
         markets = [] if self.is_over() else self._markets(best)
+        self._counts = [market.batches for market in markets]
         if not markets:
-            return False
+            return gained
         end = crew.now(leader) + spent
         end = self._until if end + spent > self._until else end
         seeds = self._chance.integers(1 << 62, size=len(results)).tolist()
@@ -95,7 +115,7 @@ class _Rounds:
             market = markets[(turn + self._round // 2) % len(markets)]
             return Chain(crew, walker, market, self._weights, seeds[n]).run(start, temperature, end)
 
-        return any(crew.each(rebuild))
+        return any(crew.each(rebuild)) or gained
 
     def _anneal(self, n: int, walker: Walker, end: float) -> Snapshot:
         """The best end of some runs. Later rounds have longer ones."""
@@ -104,26 +124,26 @@ class _Rounds:
             _RUN_LENGTH * crew.program.orders**2 * 2 ** (self._round % 4 // 2),
             crew.moves_in(end - crew.now(walker)) / 2,
         )
-        for name in ("pool_count", "pool_seen"):
-            walker.arrays[name][:] = 0
-        walker.arrays["pool_count"][OPEN] = 1
-        self._stage.weigh(walker, turn=0)
         while not results or (len(results) < _RUNS and not crew.past(walker, end)):
-            runner.run(max(length, 20_000), warmth=1.0)
+            runner.run(max(length, SHORTEST_RUN), warmth=1.0)
             results.append(walker.current())
         return min(results, key=lambda result: result.rank)
 
+    def _dive(self, n: int, walker: Walker, start: Snapshot, end: float) -> Snapshot:
+        known = self._known.only(np.arange(min(len(self._known), _KNOWN_TO_A_DIVE)))
+        return self._divings[n].run(start, known, self._counts, end)
+
     def _markets(self, best: Snapshot) -> list[Market]:
         """Prices for each number of batches that may beat the best plan, the likeliest first."""
-        from pickrule.engine.partition.relaxation import Relaxation  # OR-Tools is slow to load
-
         crew, leader, orders = self._crew, self._crew.walkers[0], self._crew.program.orders
         crew.adopt(leader, best)
         own = leader.columns()
         seen = [Columns.from_pool(walker.arrays, self._width) for walker in crew.walkers]
+        for diving in self._divings:
+            seen, diving.seen = seen + diving.seen, []
         columns = Columns.joined([own, self._known, *seen]).distinct(orders)
-        costs, count, to_beat = columns.shares @ self._price, len(own), (own.shares @ self._price).sum()
-        relaxation = Relaxation(columns, costs, orders, lambda: not self.is_over())
+        count, to_beat = len(own), (own.shares @ self._price).sum()
+        relaxation = Relaxation(columns, self._price, orders, lambda: not self.is_over())
         relaxation.include(np.arange(min(len(own) + min(len(self._known), 6 * orders), len(columns))))
         free = relaxation.solve(0, orders)
         if free is None:

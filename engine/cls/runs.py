@@ -13,6 +13,7 @@ from pickrule.engine.cls.mix import Mix
 from pickrule.engine.cls.stage import Cooling, Stage
 from pickrule.engine.cls.walker import Walker
 
+SHORTEST_RUN = 20_000
 _FRUITLESS_RUNS = 24  # full-length runs in a row with no gain, after which more are not worth the wait
 _MOST_ORDERS_FOR_LENIENCE = 300  # in larger plans a breach drifts too long before it is mended
 _WARMTHS = (1.0, 1.0, 3.0, 3.0, 1.0, 1.0, 12.0, 12.0)
@@ -55,7 +56,7 @@ def run_briefly(crew: Crew, stage: Stage, until: float) -> None:
     def run(n: int, walker: Walker) -> None:
         length = min(crew.moves_in(until - crew.now(walker)) / 50, full_length(crew.program))
         stage.weigh(walker, turn=0)
-        Runner(crew, stage, walker, until).run(max(length, 20_000), warmth=4.0)
+        Runner(crew, stage, walker, until).run(max(length, SHORTEST_RUN), warmth=4.0)
 
     crew.each(run)
 
@@ -85,7 +86,7 @@ class Runner:
         length = full if entry else 100.0 * crew.program.orders  # repair wants the first valid plan soon
         fruitless = run = 0
         while fruitless < _FRUITLESS_RUNS and not self.is_over():
-            length, before = min(max(length, 20_000), full), walker.best_rank[: entry + 1]
+            length, before = min(max(length, SHORTEST_RUN), full), walker.best_rank[: entry + 1]
             if entry:
                 crew.adopt(walker, walker.best())
             takes_turns = entry == 0 or crew.program.orders <= _MOST_ORDERS_FOR_LENIENCE

@@ -55,8 +55,8 @@ class Walker:
         value, weight = np.zeros(len(program.terms), np.int64), np.zeros(len(program.terms))
         own = plan._asdict() | {"value": value, "weight": weight}
         # The table holds bare addresses, so the arrays and the machine code must be kept alive here.
-        self._native, (self._table, self._supplied) = native, generated.symbols.instantiate(own)
-        self.arrays, self.pool = self._table.symbols, generated.pool
+        self.native, (self._table, self._supplied) = native, generated.symbols.instantiate(own)
+        self.arrays, self.pool, self.generated = self._table.symbols, generated.pool, generated
         stock = _stock(program, self.arrays, native)
         place = {term.rule: (n, 1) for n, term in enumerate(program.hard)}
         for n, level in enumerate(program.levels, len(program.hard)):

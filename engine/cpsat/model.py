@@ -28,7 +28,7 @@ class Unsuitable(InputError):
 
 @dataclass(frozen=True)
 class Built:
-    """A plan that the model leaves out costs at least `outside` at the highest priority. That may be infinite."""
+    """A plan that the model leaves out costs at least `outside` at the highest priority."""
 
     program: Program
     build: Builder

@@ -72,7 +72,7 @@ def _bounds(listed: Columns, price: Floats, program: Program, go_on: Callable[[]
     orders = program.orders
     columns = Columns.joined([listed, Columns.waiting(orders * program.model.leave_out, len(price))])
     costs = columns.shares @ price
-    relaxation, bounds = Relaxation(columns, costs, orders, go_on), []
+    relaxation, bounds = Relaxation(columns, price, orders, go_on), []
     free = relaxation.solve(0, orders)
     fewer = min(math.floor(free.batches), orders - 1) if free else 0
     for least, most in ((0, fewer), (fewer + 1, orders)):

@@ -23,7 +23,13 @@ _ON_INTS: dict[type, str] = {
     **{ast.BitAnd: "and", ast.BitOr: "or", ast.BitXor: "xor", ast.Eq: "icmp eq", ast.NotEq: "icmp ne"},
     **{ast.Lt: "icmp slt", ast.LtE: "icmp sle", ast.Gt: "icmp sgt", ast.GtE: "icmp sge"},
 }
-_ON_FLOATS: dict[type, str] = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Gt: "fcmp ogt"}
+_ON_FLOATS: dict[type, str] = {
+    ast.Add: "fadd",
+    ast.Sub: "fsub",
+    ast.Mult: "fmul",
+    ast.Div: "fdiv",
+    ast.Gt: "fcmp ogt",
+}
 _INTRINSICS = {
     "min": ("llvm.smin.i64", []),
     "max": ("llvm.smax.i64", []),
@@ -62,7 +68,8 @@ def translate(source: str, kinds: Mapping[str, Kind]) -> str:
         if isinstance(node, ast.Assign):
             exec(ast.unparse(node), {}, constants)  # our own source: nothing of the user's is ever in it
     functions = [node for node in body if isinstance(node, ast.FunctionDef)]
-    return _PRELUDE + "\n".join(_Function(kinds, constants).translate(function) for function in functions)
+    floats = {function.name for function in functions if _is_named(function.returns, "float")}
+    return _PRELUDE + "\n".join(_Function(kinds, constants, floats).translate(node) for node in functions)
 
 
 def _is_named(node: ast.AST | None, name: str) -> bool:
@@ -70,8 +77,8 @@ def _is_named(node: ast.AST | None, name: str) -> bool:
 
 
 class _Function:
-    def __init__(self, kinds: Mapping[str, Kind], constants: Mapping[str, int]) -> None:
-        self._constants = constants
+    def __init__(self, kinds: Mapping[str, Kind], constants: Mapping[str, int], floats: set[str]) -> None:
+        self._constants, self._floats = constants, floats  # the functions that return a float
         self._exits: list[str] = []  # where `break` leads, for each loop that is open
         self._symbols = {name: (slot, kind) for slot, (name, kind) in enumerate(kinds.items())}
         self._locals: dict[str, str] = {}
@@ -86,7 +93,7 @@ class _Function:
         for arg, value in zip(named, arguments, strict=True):
             self._assign(ast.Name(arg.arg), value)
         self._statements(function.body)
-        result = FLOAT if _is_named(function.returns, "float") else INT
+        result = FLOAT if function.name in self._floats else INT
         table = f"ptr noalias readonly dereferenceable({8 * len(self._symbols)}) %symbols"
         signature = ", ".join([table, *map(str, arguments)])
         slots = [f"%{name} = alloca {kind}" for name, kind in self._locals.items()]
@@ -190,8 +197,10 @@ class _Function:
 
     def _value(self, node: ast.expr) -> Value:
         match node:
-            case ast.Constant(number):
-                return Value(FLOAT if isinstance(number, float) else INT, repr(number + 0))  # type: ignore[operator]
+            case ast.Constant(float(number)):
+                return Value(FLOAT, f"{number:.17e}")
+            case ast.Constant(int(number)):
+                return Value(INT, str(int(number)))
             case ast.Name(name) if name in self._locals:
                 return self._emit(self._locals[name], f"load {self._locals[name]}, ptr %{name}")
             case ast.Name(name) if name in self._constants:
@@ -233,7 +242,7 @@ class _Function:
         raise AssertionError(ast.dump(node))
 
     def _call(self, name: str, args: list[Value]) -> Value:
-        given = [str(arg) for arg in args]
+        given, result = [str(arg) for arg in args], FLOAT if name in self._floats else INT
         match name:
             case "float":
                 return self._emit(FLOAT, f"sitofp {args[0]} to double")
@@ -249,7 +258,7 @@ class _Function:
                 target, given = f"@{_INTRINSICS[name][0]}", given + _INTRINSICS[name][1]
             case _:
                 target, given = f"@{name}", list(dict.fromkeys(["ptr %symbols", *given[:1]])) + given[1:]
-        return self._emit(INT, f"call i64 {target}({', '.join(given)})")
+        return self._emit(result, f"call {result} {target}({', '.join(given)})")
 
     def _binary(self, op: ast.AST, a: Value, b: Value) -> Value:
         if isinstance(op, ast.FloorDiv | ast.Mod):

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.linear import addends, is_batch_sum
-from pickrule.engine.analysis.program import Program
+from pickrule.engine.analysis.program import Program, Term
+from pickrule.engine.generate.functions import Generated
 from pickrule.engine.generate.pool import COLUMNS, MEMBERS, Pool
-from pickrule.engine.generate.symbols import random_codes
+from pickrule.engine.generate.symbols import KERNEL, random_codes
+from pickrule.engine.native.machine import SymbolTable
 
 Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -77,6 +79,17 @@ class Columns:
         return self.only(np.sort(np.unique(codes, return_index=True)[1]))
 
 
+@dataclass(frozen=True)
+class Duals:
+    """A plan costs all the `credit`, plus `per_batch` for each batch, plus its columns' `reduced` costs."""
+
+    value: float
+    batches: float
+    credit: Floats
+    per_batch: float
+    reduced: Floats
+
+
 def factors(program: Program, pool: Pool) -> Floats:
     """By rule and share: what a unit of the share adds to the rule. Parts that are not sums are left out."""
     found = np.zeros((len(program.terms), pool.width))
@@ -87,16 +100,32 @@ def factors(program: Program, pool: Pool) -> Floats:
     return found
 
 
-def most_allowed(program: Program, pool: Pool) -> Longs:
-    """By share: the most that a batch of a valid plan has. That is 0 for its share of a hard rule."""
-    most = np.full(pool.width, np.iinfo(np.int64).max)
+def judges_each_batch(term: Term, program: Program) -> bool:
+    """Is it a hard rule that holds just if every batch's share of it is 0?"""
+    return term.rule.kind == "hard" and all(
+        factor > 0 and is_batch_sum(part) and _never_negative(part, program)
+        for factor, part in addends(term.formula, program.ranges)
+    )
+
+
+def admit_valid(program: Program, pool: Pool, arrays: Mapping[str, Any]) -> None:
+    """Sets the pool to take any batch that no hard rule forbids by itself."""
+    arrays["pool_most"][:], arrays["pool_limit"][0] = np.iinfo(np.int64).max, np.inf
     for term in program.hard:
-        parts = [(factor, part) for factor, part in addends(term.formula, program.ranges)]
-        if all(
-            factor > 0 and is_batch_sum(part) and _never_negative(part, program) for factor, part in parts
-        ):
-            most[[pool.share_of(part) for _, part in parts]] = 0
-    return most
+        if judges_each_batch(term, program):
+            arrays["pool_most"][
+                [pool.share_of(part) for _, part in addends(term.formula, program.ranges)]
+            ] = 0
+
+
+def bench_for(program: Program, generated: Generated) -> tuple[SymbolTable, dict[str, Any]]:
+    """State for generated code to try out single batches on, with no plan; and what must be kept alive."""
+    assert generated.pool is not None
+    room = generated.symbols.slots + len(program.terms)
+    blank = {name: np.zeros(room, kind) for name, (kind, _) in KERNEL.items()}
+    table, supplied = generated.symbols.instantiate(blank)
+    admit_valid(program, generated.pool, table.symbols)
+    return table, supplied
 
 
 def _never_negative(fold: ir.Int, program: Program) -> bool:

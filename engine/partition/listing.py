@@ -3,15 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from pickrule.engine.analysis.monotone import only_worsens
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.generate.functions import generate
 from pickrule.engine.generate.pool import OPEN
-from pickrule.engine.generate.symbols import KERNEL
 from pickrule.engine.native.machine import Native
-from pickrule.engine.partition.columns import Columns, Floats, factors, most_allowed
+from pickrule.engine.partition.columns import Columns, Floats, bench_for, factors
 from pickrule.engine.routing.effort import CAREFUL
 from pickrule.engine.routing.native.site import GUESSES
 
@@ -34,17 +31,9 @@ def list_all(program: Program, go_on: Callable[[], bool]) -> Listing | None:
     final, pool = [term for term in program.hard if only_worsens(term, program)], generated.pool
     if pool is None or (not final and 2**program.orders * program.policies > _MOST_TRIES):
         return None
-    room = generated.symbols.slots + len(program.terms)
-    table, supplied = generated.symbols.instantiate(
-        {name: np.zeros(room, kind) for name, (kind, _) in KERNEL.items()}
-    )
+    table, supplied = bench_for(program, generated)
     arrays, native = table.symbols, Native(generated.source, generated.symbols.kinds)
-    arrays["pool_least"][:], arrays["pool_limit"][0], arrays["pool_count"][OPEN] = (
-        np.iinfo(np.int64).min,
-        np.inf,
-        1,
-    )
-    arrays["pool_most"][: pool.width] = most_allowed(program, pool)
+    arrays["pool_count"][OPEN] = 1
     arrays["pool_final"][[pool.share_of(term.formula) for term in final]] = 1
     notes = supplied["site"].symbols["notes"] if "site" in supplied else {GUESSES: 0}
     resume, tries = native.function("list_all", 2), 0

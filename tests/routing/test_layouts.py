@@ -79,7 +79,10 @@ def test_a_sequence_sorts_the_picks_and_has_no_distance(lines, order):
 
 
 def test_a_place_can_be_cut_from_a_code():
-    define = '\ndefine:\n  location.aisle: part(location.id, "-", 1)\n  location.position: part(location.id, "-", 2)'
+    define = """
+define:
+  location.aisle: part(location.id, "-", 1)
+  location.position: part(location.id, "-", 2)"""
     assert (
         one_batch(AISLES % "" + define + WALKING, lines="order,location\nA,02-03\nB,02-07\n").distance == 22
     )
@@ -91,8 +94,8 @@ def test_one_plan_mixes_routings(engine):
         """
         tables:
           lines: lines.csv
-          policies: [{policy: truck, routing: traversal, load: 99}, {policy: basket, routing: optimal, load: 5}]
-        layout: {type: aisles, aisles: 3, aisle_spacing: 4, cross_aisles: [0, 10], routing: batch.policy.routing}
+          policies: [{policy: truck, way: traversal, load: 99}, {policy: basket, way: optimal, load: 5}]
+        layout: {type: aisles, aisles: 3, aisle_spacing: 4, cross_aisles: [0, 10], routing: batch.policy.way}
         rules:
           alone: {use: batch_size, with: {limit: 1}}
           load: {use: capacity, with: {limit: batch.policy.load, of: line.weight}}
