@@ -4,6 +4,7 @@ import ast
 import os
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,14 @@ from pickrule.engine.native.machine import Native
 # Numba gets stand-ins for the two bit operations. They compute nothing useful, and only flatter its time.
 STAND_INS = "def popcount(bits):\n    return bits\ndef lowest_bit(bits):\n    return bits\n"
 ENTRY_POINTS = "peek", "settle", "total", "shift"
+
+
+def without_pool(code: Generated) -> Generated:
+    """Just the functions of a move. Numba could not take the pool's one by one, as they call each other."""
+    assert code.pool is not None
+    return replace(
+        code, source=code.source.replace(code.pool.source, "").replace("keep(batch)", "in_use = 1")
+    )
 
 
 def with_numba(code: Generated) -> None:
@@ -44,8 +53,9 @@ def main() -> None:
         os.environ["PICKRULE_CACHE"] = folder
         for shape in SHAPES:
             problem = pickrule.load(write_day(Path(folder), shape, 145, 60))
-            code, began = generate(problem._analysis.program(graded=True, by_batch=True)), time.monotonic()
-            Native(code.source, {name: symbol.kind for name, symbol in code.symbols.table.items()})
+            code = without_pool(generate(problem._analysis.program(graded=True, by_batch=True)))
+            began = time.monotonic()
+            Native(code.source, code.symbols.kinds)
             between = time.monotonic()
             with_numba(code)
             print(f"{shape:24} LLVM {between - began:.2f} s, Numba {time.monotonic() - between:.2f} s")
