@@ -10,6 +10,8 @@ from pickrule.dsl.exact import divide_rounding
 from pickrule.engine.analysis.program import LARGEST
 from pickrule.engine.cpsat.linear import Linear, Value, bounds, minus, plus, weighted, within
 
+_FAR = 1000
+
 
 class Overflow(Exception):
     """A value in the model is too large for the solver."""
@@ -29,8 +31,10 @@ class Builder:
             raise Overflow
         if (low, high) == (0, 1):
             self._bits.add(len(self.variables))
-        self.variables.append(self.model.new_int_var(low, high, name))
-        return Linear(((len(self.variables) - 1, 1),), 0, low, high)
+        # The solver has refuted sound models whose variables lay far from 0, as dates do.
+        offset = low if low > _FAR else high if high < -_FAR else 0
+        self.variables.append(self.model.new_int_var(low - offset, high - offset, name))
+        return Linear(((len(self.variables) - 1, 1),), offset, low, high)
 
     def expression(self, value: Value) -> Any:
         if max(map(abs, bounds(value))) >= LARGEST:

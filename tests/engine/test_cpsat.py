@@ -85,3 +85,29 @@ def test_batches_are_pruned_only_by_rules_that_more_orders_cannot_mend(condition
     problem = load_text(f"rules: {{r: {{for: batch, hard: count(batch.orders) {condition}}}}}", lines=day(6))
     columns = list_all(problem._analysis.program(graded=False, by_batch=True), lambda: True).columns
     assert len(columns) == sum(math.comb(6, size) for size in sizes)
+
+
+def test_a_mean_of_dates_does_not_make_a_sound_model_infeasible():
+    """Unshifted, its variables lie near -1.8e15, and the solver refutes the model."""
+    problem = load_text(
+        """
+        tables:
+          lines: lines.csv
+          policies: [{policy: small, colour: red}, {policy: large, colour: blue}]
+          colours: [{colour: red, rate: 1}, {colour: green, rate: 0}, {colour: blue, rate: 2}]
+        decide: {leave_out: true}
+        rules:
+          odd:
+            for: c in distinct(b.policy.colour for b in orders["B"].batch.policy.batches) for o in orders
+            where: >
+              min(sum(x.colour == b.batch.policy.colour for x in b.batch.orders)
+              for a, b in pairs(x for x in orders if x.colour == c),
+              default=colours[o.batch.policy.colour].rate)
+              == mean(o.batch.orders.day) - 2026-03-02
+            soft: not (o.batch != o.batch)
+        """,
+        lines="order,colour,day\nA,blue,2026-03-02 00:00:02\nB,green,2026-03-02\n"
+        "C,blue,2026-03-02 00:00:02\nD,blue,2026-03-02\n",
+    )
+    plan = problem.solve(engine="cpsat", workers=1)
+    assert (plan.status, plan.objective) == ("optimal", (0,))
