@@ -5,7 +5,7 @@ from itertools import chain
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset, hidden, link
-from pickrule.dsl.data.sheet import Sheet, first_utc_offset, to_table
+from pickrule.dsl.data.sheet import KEY_OF, KEYLESS, Sheet, first_utc_offset, to_table
 from pickrule.dsl.data.square import unsquared
 from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error
@@ -27,13 +27,17 @@ from pickrule.dsl.syntax import Name
 _NOT_IN_THIS_RELEASE = ("box_types",)
 
 
-def check_table_names(spec: Spec) -> None:
+def check_table_names(spec: Spec, notes: list[Diagnostic]) -> None:
     for name, table in spec.tables.items():
         if name in _NOT_IN_THIS_RELEASE:
             remedy = "Remove it, or give it another name to use it as a look-up."
             raise error(table.place, f"this release does not support a `{name}` table", remedy)
         if name in ("batches", "boxes"):
             raise error(table.place, f"`{name}` are what the solver decides", "Give the table another name.")
+        for standard in (*KEY_OF, *KEYLESS):
+            if standard not in spec.tables and name != standard and name.rstrip("s") == standard.rstrip("s"):
+                remedy = f"If it is the `{standard}` table, give it that name."
+                notes.append(Diagnostic("warning", f"`{name}` is only a look-up table", table.place, remedy))
     if "lines" not in spec.tables:
         remedy = "Add `tables: {lines: export.csv}`. A rule file is used through a spec that includes it."
         raise error(spec.place, "the spec has no `lines` table", remedy)

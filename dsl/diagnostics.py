@@ -1,5 +1,6 @@
 """Messages for the person who wrote the input: where, what, and the remedy."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -66,8 +67,15 @@ def printable(text: str) -> str:
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
     by_lower = {choice.lower(): choice for choice in choices}
-    found = get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
+    bare = _unpadded(word.lower())
+    found = [choice for choice in by_lower if _unpadded(choice) == bare]
+    found = found or get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
     return by_lower[found[0]] if found else None
+
+
+def _unpadded(code: str) -> str:
+    """`a-2` is nearer to `a-02` than to `a-25`."""
+    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", code)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

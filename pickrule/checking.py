@@ -63,7 +63,8 @@ class _Checker:
             if members and (model.floor or model.data.stock):
                 walks[min(members)] = picks.read(listed_picks, members, number)
         plan = decisions_from(((members, policy) for _, members, policy in batches), picks.taken)
-        picks.check_stock(plan)
+        if not self._faults:  # or what is taken is partly a guess
+            picks.check_stock(plan)
         id_of = {min(members): number for number, members, _ in batches if members}
         orders = {n: walk for n, members in enumerate(plan.members) if (walk := walks.get(members[0]))}
         if not is_sound(model.data, plan):

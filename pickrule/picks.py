@@ -1,11 +1,12 @@
 """Reads the picks of a plan that is being checked: where each line is taken, and in which order."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import Any
 
-from pickrule.dsl.diagnostics import InputError
+from pickrule.dsl.data.dataset import LINKS
+from pickrule.dsl.diagnostics import InputError, listed
 from pickrule.dsl.evaluate import Decisions
 from pickrule.dsl.exact import Number, rounded, written
 from pickrule.dsl.model import Model
@@ -54,7 +55,7 @@ class Picks:
         rows = self._data.links["order"].rows_with.get(order, ())
         fitting = [row for row in rows if self._parts_of[row] in self._left and self._fits(pick, row)]
         if not fitting:
-            self._faults.append(f"batch {batch} has no line to pick as {_in_words(pick)}")
+            self._faults.append(f"batch {batch} cannot pick {_in_words(pick)}: {self._misfit(pick, rows)}")
         fitting = [row for row in fitting if self._left[self._parts_of[row]]] or fitting
         for row in fitting:
             left = self._left[self._parts_of[row]]
@@ -65,19 +66,31 @@ class Picks:
             if amount is None or (amount := amount - share) == 0:
                 return
 
+    def _misfit(self, pick: Mapping[str, Any], rows: Sequence[int]) -> str:
+        """Why a pick is none of the batch's lines. `rows` are those of its order."""
+        if not any(self._parts_of[row] in self._left for row in rows):
+            return 'that order is not in it. Move the pick with its order, or remove the batch\'s "picks"'
+        places = (key_of(self._data, "location", row) for row in rows if self._is_of_line(pick, row))
+        if known := dict.fromkeys(filter(None, places)):
+            return f'its "location" must be one of {listed(known)}'
+        return "the order has no such line"
+
     def check_stock(self, plan: Decisions) -> None:
         for part in overdrawn(self._data, plan):
             sku, location = (key_of(self._data, noun, part) for noun in ("item", "location"))
             self._faults.append(f'more of "{sku}" is picked at "{location}" than is in stock there')
 
     def _fits(self, pick: Mapping[str, Any], row: int) -> bool:
-        if pick.get("line") not in (None, self._numbers[row]):
-            return False
-        for name, noun, table in (("sku", "item", "items"), ("location", "location", "locations")):
-            own, same = key_of(self._data, noun, row), self._data.tables[table].comparable
-            if pick.get(name) is not None and own is not None and same(str(pick[name])) != same(own):
-                return False
-        return pick.get("location") is not None or len(self._parts_of[row]) == 1
+        placed = pick.get("location") is not None or len(self._parts_of[row]) == 1
+        return placed and self._is_of_line(pick, row) and self._names(pick.get("location"), "location", row)
+
+    def _is_of_line(self, pick: Mapping[str, Any], row: int) -> bool:
+        return pick.get("line") in (None, self._numbers[row]) and self._names(pick.get("sku"), "item", row)
+
+    def _names(self, key: Any, noun: str, row: int) -> bool:
+        """Is the key, if there is one, that of the row's item or location?"""
+        own, same = key_of(self._data, noun, row), self._data.tables[LINKS[noun]].comparable
+        return key is None or own is None or same(str(key)) == same(own)
 
     def _quantity(self, pick: Mapping[str, Any], batch: int) -> Number | None:
         given = pick.get("quantity")

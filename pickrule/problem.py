@@ -105,7 +105,7 @@ def load(
     try:
         spec = read_spec(Path(path), _library(), notes)
         _override(spec, params or {}, tables or {})
-        check_table_names(spec)
+        check_table_names(spec, notes)
         settings = settings_of(spec)
         sheets = {
             name: read_sheet(table, (tables or {}).get(name), notes) for name, table in spec.tables.items()

@@ -128,8 +128,11 @@ def _from_workbook(content: bytes, file: str, spec: TableSpec) -> Sheet:
 def _from_python(given: Any, origin: str) -> Sheet:
     if hasattr(given, "to_dicts"):  # Polars
         given = given.to_dicts()
-    elif hasattr(given, "to_dict"):  # pandas, where a named index is a column
-        given = (given.reset_index() if any(given.index.names) else given).to_dict("records")
+    elif hasattr(given, "collect_schema"):  # and its lazy frame
+        given = given.collect().to_dicts()
+    elif hasattr(given, "to_dict"):  # pandas, where the index is a column if it is named, or of a square
+        square = sorted(map(str, given.index)) == sorted(map(str, getattr(given, "columns", ())))
+        given = (given.reset_index() if any(given.index.names) or square else given).to_dict("records")
     records: list[Any] = (
         list(given) if isinstance(given, Iterable) and not isinstance(given, Mapping) else [None]
     )

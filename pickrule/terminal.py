@@ -170,7 +170,7 @@ def _problems(plan: Plan) -> Iterator[str]:
         yield "It does not fit the data:"
         yield from _first_few(plan.faults)
     if plan.status == "unknown":
-        yield "Give it a longer --time-limit, try the other --engine, or loosen a hard rule."
+        yield "Let it run longer (--time-limit), try the other --engine, or loosen a hard rule."
 
 
 def _first_few(faults: Sequence[str]) -> list[str]:

@@ -31,6 +31,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("block", blocks("yaml"), ids=lambda block: block.split(":")[0])
 def test_a_spec_or_fragment_solves(folder, block):
     spec = yaml.load(blocks("yaml")[0], yaml.BaseLoader)
+    spec = {} if block.startswith("pickrule:") else spec
     for key, value in yaml.load(block, yaml.BaseLoader).items():
         spec[key] = spec.get(key, {}) | value if isinstance(value, dict) else value
     (folder / "merged.yaml").write_text(yaml.dump(spec))

@@ -39,6 +39,7 @@ class Column:
     declared: str | None = None
     default: str | None = None
     absent: Callable[[int], Diagnostic | None] = lambda row: None  # for a key with no row at all
+    refusal: Diagnostic | None = None  # why nothing may read it
 
     def select(self, rows: Sequence[int]) -> "Column":
         return replace(
@@ -121,6 +122,8 @@ class Column:
         return [cell for cell in dict.fromkeys([*self.cells, self.default or ""]) if cell]
 
     def _field(self, kind: Type, values: dict[str, Any]) -> Field:
+        if self.refusal:
+            raise InputError(self.refusal)
         fallback = "" if self.default == "" and kind.kind == "text" else values.get(self.default or "")
         return Field(
             self.name, kind, [values.get(cell, fallback) for cell in self.cells], self._explain, self

@@ -28,6 +28,13 @@ KEYLESS = {
     "paths": ("from", "to", "length"),
     "distances": ("from", "to", "length"),
 }
+# Optional columns whose absence changes a plan without a word: what their header may be, and the default.
+_QUANTITY = re.compile(r"(^|_)(qty|qnty|quantit[a-zé]*|pcs|pieces|on_?hand|menge)(_|$)")
+_EASILY_MISSED = {
+    "lines": ("quantity", _QUANTITY, "every line is for 1"),
+    "stock": ("quantity", _QUANTITY, "there is no limit to the stock"),
+    "paths": ("one_way", re.compile(r"(one|1)_?way|directed|direction"), "every path runs both ways"),
+}
 _TYPE_NAMES = {
     **{"number": "number", "text": "text", "time": "time", "date": "time"},
     **{"true/false": "condition", "condition": "condition", "boolean": "condition"},
@@ -78,6 +85,7 @@ def to_table(sheet: Sheet, spec: TableSpec, zone: int, notes: list[Diagnostic]) 
     for name in needed:
         if name not in positions and name not in spec.defaults:
             raise _lacking(sheet, top, spec, name)
+    notes += _missed_columns(sheet, top, spec, positions)
     rows = [n for n in range(top + 1, len(sheet.rows)) if any(sheet.rows[n]) and sheet.rows[n] != header]
     for row in rows:
         if any(sheet.rows[row][len(header) :]):
@@ -153,6 +161,18 @@ def _positions(sheet: Sheet, top: int, spec: TableSpec, notes: list[Diagnostic])
         else:
             positions[name] = at
     return positions
+
+
+def _missed_columns(sheet: Sheet, top: int, spec: TableSpec, positions: dict[str, int]) -> list[Diagnostic]:
+    if spec.name not in _EASILY_MISSED:
+        return []
+    standard, pattern, meaning = _EASILY_MISSED[spec.name]
+    alike = [at for name, at in positions.items() if pattern.search(name) and name not in spec.columns]
+    if standard in positions or standard in spec.defaults or not alike:
+        return []
+    message = f'table "{spec.name}" has no column "{standard}", so {meaning}'
+    remedy = f"If this is it, add `columns: {{{standard}: {sheet.rows[top][alike[0]]}}}`."
+    return [Diagnostic("warning", message, sheet.locate(top, alike[0]), remedy)]
 
 
 def _key(sheet: Sheet, top: int, spec: TableSpec, key: str | None, positions: dict[str, int]) -> str:

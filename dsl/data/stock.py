@@ -5,12 +5,10 @@ from fractions import Fraction
 from math import lcm
 
 from pickrule.dsl.data.column import Column
+from pickrule.dsl.data.supply import Holdings, supply_warnings
 from pickrule.dsl.data.types import NUMBER, Field, Table
-from pickrule.dsl.diagnostics import Place, error
+from pickrule.dsl.diagnostics import Diagnostic, Place, error
 from pickrule.dsl.exact import Number, tidy
-
-# By location: the first row of stock, and the quantity. None is no limit.
-_Holdings = dict[str, tuple[int | None, Number | None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +27,9 @@ class Stock:
     placed: frozenset[str]  # the columns of `lines` that differ between the parts of a line
 
 
-def with_parts(lines: Table, stock: Table, exact_case: bool, at: Place) -> tuple[Table, Stock]:
+def with_parts(
+    lines: Table, stock: Table, exact_case: bool, at: Place, notes: list[Diagnostic]
+) -> tuple[Table, Stock]:
     if "sku" not in lines.columns:
         raise error(
             at, "with a `stock` table, lines need a SKU", "Name its column, as in `columns: {sku: Item}`."
@@ -45,7 +45,11 @@ def with_parts(lines: Table, stock: Table, exact_case: bool, at: Place) -> tuple
         return cells if exact_case else [cell.casefold() for cell in cells]
 
     skus, given = keys(lines, "sku"), keys(lines, "location")
-    quantities, held = _quantities(lines, skus), _held(stock, keys(stock, "sku"), keys(stock, "location"))
+    quantities, (held, lots) = (
+        _quantities(lines, skus),
+        _held(stock, keys(stock, "sku"), keys(stock, "location")),
+    )
+    notes += supply_warnings(lines, stock, skus, given, held)
     steps = {sku: lcm(*((n or 0).denominator for _, n in held.get(sku, {}).values())) for sku in set(skus)}
     for sku, quantity in zip(skus, quantities, strict=True):
         steps[sku] = lcm(steps[sku], quantity.denominator)
@@ -61,7 +65,7 @@ def with_parts(lines: Table, stock: Table, exact_case: bool, at: Place) -> tuple
             origins.append((line, row))
             place.append(places.setdefault((sku, key), len(places)))
             supply[place[-1]] = plenty if there is None else min(int(there * steps[sku]), plenty)
-    table, placed = _table(lines, stock, origins, given)
+    table, placed = _table(lines, stock, origins, given, lots)
     step = Field("step", NUMBER, [tidy(Fraction(1, steps[skus[line]])) for line, _ in origins])
     whole = [needed[line] * (part == parts[line].start) for part, (line, _) in enumerate(origins)]
     return table, Stock(
@@ -69,12 +73,12 @@ def with_parts(lines: Table, stock: Table, exact_case: bool, at: Place) -> tuple
     )
 
 
-def _choices(own: _Holdings, location: str) -> _Holdings:
+def _choices(own: Holdings, location: str) -> Holdings:
     """A line that names a place is picked there, with no limit if the stock table does not list it."""
     if location:
         return {location: own.get(location, (None, None))}
     # Even with nothing to take, a line needs one part, at some real location.
-    nothing: _Holdings = {"": (next(iter(own.values()), (0, 0))[0], 0)}
+    nothing: Holdings = {"": (next(iter(own.values()), (0, 0))[0], 0)}
     return {key: (row, there) for key, (row, there) in own.items() if there != 0} or nothing
 
 
@@ -88,11 +92,11 @@ def _quantities(lines: Table, skus: list[str]) -> list[Number]:
     return column.typed.values
 
 
-def _held(stock: Table, skus: list[str], locations: list[str]) -> dict[str, _Holdings]:
-    """By SKU. Rows for the same SKU and location, such as two lots, add up."""
+def _held(stock: Table, skus: list[str], locations: list[str]) -> tuple[dict[str, Holdings], dict[int, int]]:
+    """By SKU. Rows for the same SKU and location add up; also gives the first row of each later one."""
     column = stock.columns.get("quantity")
     quantities = column.numbers().values if column else [None] * stock.size
-    held: dict[str, _Holdings] = {}
+    held, lots = dict[str, Holdings](), dict[int, int]()
     for row, (sku, location, quantity) in enumerate(zip(skus, locations, quantities, strict=True)):
         gaps = {"sku": not sku, "location": not location, "quantity": column and quantity is None}
         for name in filter(gaps.get, gaps):
@@ -105,12 +109,30 @@ def _held(stock: Table, skus: list[str], locations: list[str]) -> dict[str, _Hol
             remedy = "Correct it, or leave such rows out with `where: quantity > 0`."
             raise error(place, f"row {place.line}: stock cannot be below 0", remedy)
         first, so_far = held.setdefault(sku, {}).get(location, (row, 0))
+        if quantity != 0 and so_far == 0:  # an empty lot says nothing of what is there
+            first = row
+        elif quantity != 0 and first is not None:
+            lots[row] = first
         held[sku][location] = first, None if quantity is None else quantity + (so_far or 0)
-    return held
+    return held, lots
+
+
+def _disputed(column: Column, lots: dict[int, int]) -> Diagnostic | None:
+    """A pick does not say which lot it takes, so a field that differs between them has no one value."""
+    for row, first in lots.items():
+        if column.cells[row].casefold() != column.cells[first].casefold():
+            place = column.locate(row)
+            message = (
+                f"rows {column.locate(first).line} and {place.line} are one SKU in one location, with two"
+                f' values of "{column.header}": "{column.cells[first]}" and "{column.cells[row]}"'
+            )
+            remedy = "Give each lot its own location code, or leave one out with the table's `where`."
+            return Diagnostic("error", message, place, remedy)
+    return None
 
 
 def _table(
-    lines: Table, stock: Table, origins: list[tuple[int, int | None]], given: list[str]
+    lines: Table, stock: Table, origins: list[tuple[int, int | None]], given: list[str], lots: dict[int, int]
 ) -> tuple[Table, frozenset[str]]:
     """A part has the columns of its line, and those of its row of stock that the line lacks."""
     rows = [line for line, _ in origins]
@@ -121,7 +143,10 @@ def _table(
 
     own = lines.columns.get("location")
     placed = {name: column for name, column in stock.columns.items() if name not in columns}
+    used = {row for _, row in origins}
+    lots = {row: first for row, first in lots.items() if first in used}
     for name, column in placed.items():
+        column = column if name == "location" else replace(column, refusal=_disputed(column, lots))
         sources = [(lines.columns["sku"], line) if row is None else (column, row) for line, row in origins]
         columns[name] = mixed(
             column, sources, ["" if row is None else column.cells[row] for _, row in origins]

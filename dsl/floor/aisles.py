@@ -22,7 +22,9 @@ def aisles_of(survey: Survey) -> tuple[Aisles, dict[int, Point]]:
     straight = survey.word(given.get("walk"), "walk", ("right_angle", "straight")) == "straight"
     if y * facing > cross[0] * facing:
         message = "the depot is behind the front cross-aisle, and every route walks to the front first"
-        remedy = "List first in `cross_aisles` the one that the depot is at."
+        remedy = (
+            "If it is at the back, list `cross_aisles` from that end. If in the middle, use `type: paths`."
+        )
         survey.notes.append(Diagnostic("warning", message, given["y"].place, remedy))
     names = sorted(xs, key=xs.__getitem__)
     places = _places(survey, names, cross)

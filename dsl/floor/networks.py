@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from pickrule.dsl.data.types import Field, Table
-from pickrule.dsl.diagnostics import InputError, error, suggest
+from pickrule.dsl.diagnostics import Diagnostic, InputError, error, suggest
 from pickrule.dsl.exact import Number
 from pickrule.dsl.floor.grounds import Network, Point, common_scale
 from pickrule.dsl.floor.survey import Survey
@@ -28,7 +28,9 @@ def network_of(survey: Survey) -> tuple[Network, dict[int, Point]]:
         [spelling[node] for node in index],
         {node: index[locations.comparable(node)] for node in {*starts, *ends}},
     )
-    lengths = _edges(table, [(number[a], number[b]) for a, b in zip(starts, ends, strict=True)], direct)
+    lengths = _edges(
+        table, [(number[a], number[b]) for a, b in zip(starts, ends, strict=True)], direct, survey.notes
+    )
     scale, setting = common_scale(lengths.values()), survey.setting("depot")
     assert setting is not None
     depot = as_scalar(setting, "`depot`")
@@ -39,7 +41,9 @@ def network_of(survey: Survey) -> tuple[Network, dict[int, Point]]:
     return ground, _spots(survey, ground, index, name)
 
 
-def _edges(table: Table, ends: list[tuple[int, int]], direct: bool) -> dict[tuple[int, int], Number]:
+def _edges(
+    table: Table, ends: list[tuple[int, int]], direct: bool, notes: list[Diagnostic]
+) -> dict[tuple[int, int], Number]:
     """A path runs both ways. A distance stands for the way back too, unless that has a row of its own."""
     lengths, column = table.columns["length"].numbers(), table.columns.get("one_way")
     flags = column.yes_or_no if column else None
@@ -50,14 +54,23 @@ def _edges(table: Table, ends: list[tuple[int, int]], direct: bool) -> dict[tupl
         )
     there: dict[tuple[int, int], Number] = {}
     back: dict[tuple[int, int], Number] = {}
+    repeats = []
     for row, ((a, b), length) in enumerate(zip(ends, _filled(lengths), strict=True)):
         if length < 0:
             place = table.columns["length"].locate(row)
             raise error(place, f"row {place.line}: a length cannot be below 0", "Correct the cell.")
         if a != b:
+            repeats += [row] if there.get((a, b), length) != length else []
             there[a, b] = min(length, there.get((a, b), length))
             if not (flags and flags[row]):
                 back[b, a] = min(length, back.get((b, a), length))
+    if direct and repeats:  # two paths may join the same nodes, but two places have one distance
+        message = (
+            f"an earlier row gives this pair another distance; the shorter is used ({len(repeats)} in all)"
+        )
+        notes.append(
+            Diagnostic("warning", message, table.columns["length"].locate(repeats[0]), "Remove one.")
+        )
     return back | {edge: n if direct else min(n, back.get(edge, n)) for edge, n in there.items()}
 
 

@@ -112,4 +112,4 @@ class Survey:
 
 def _why(fault: DataFault) -> str:
     cause = fault.explain()
-    return f"{cause.place}: {cause.message}.\nCorrect this cell, or its row of `locations`."
+    return f"{cause.place}: {cause.message}.\nFill that in, or correct the line's location."

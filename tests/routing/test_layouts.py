@@ -1,8 +1,10 @@
 """Each type of layout as a user writes it, and the mistakes that they make."""
 
+import pandas as pd
 import pytest
 
-from support.specs import load_text, plan_of, refusal
+import pickrule
+from support.specs import load_text, plan_of, refusal, write
 
 WALKING = "\nrules: {walking: {use: walking_distance}}"
 AISLES = "layout: {type: aisles, aisles: 3, aisle_spacing: 4, cross_aisles: [0, 10]%s}"
@@ -171,3 +173,12 @@ def test_a_location_that_cannot_be_walked_to(edge, words):
 )
 def test_a_mistake_in_the_layout(layout, words):
     assert words in refusal(layout + WALKING, lines=SHELVED)
+
+
+def test_a_square_data_frame_needs_no_name_for_its_index(tmp_path):
+    spec = "layout: {type: matrix, depot: dock}\nrules: {walking: {use: walking_distance}}"
+    square = pd.DataFrame([[0, 3], [4, 0]], index=["dock", "bin"], columns=["dock", "bin"])
+    problem = pickrule.load(
+        write(tmp_path, spec, lines="order,location\nA,bin\n"), tables={"distances": square}
+    )
+    assert problem.check(plan_of("A")).objective == (7,)

@@ -77,3 +77,51 @@ def test_a_faulty_row_of_stock_is_named(row, words):
     message = refusal(SPEC, lines="order,sku\nA,S\n", stock=f"{STOCK}{row}\n")
     assert "stock.csv:5:" in message
     assert words in message
+
+
+LOTS = "sku,location,quantity,x,y,fresh\nS,near,%s,1,0,yes\nS,near,9,1,0,no\n"
+FRESH = SPEC + "  fresh: {for: line, hard: line.fresh}"
+
+
+def test_lots_in_one_location_must_agree_on_what_a_rule_reads():
+    lines = "order,sku,quantity\nA,S,5\n"
+    assert "stock.csv:3:14: error: rows 2 and 3 are one SKU" in refusal(FRESH, lines=lines, stock=LOTS % 1)
+    assert taken(load_text(SPEC, lines=lines, stock=LOTS % 1).solve()) == [("A", "S", "near", 5)]
+    assert load_text(FRESH, lines=lines, stock=LOTS % 0).solve().status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("A,S,7,", None),
+        ("A,S,8,", 'the lines need 8 of "S", and 7 is in stock'),
+        ("A,S,4,near", 'the lines need 4 of "S" at "near", and 3 is in stock'),
+        ("A,T,1,near", '`stock` has no "T" at "near"'),
+        ("A,SS,1,", '"SS" is not in `stock`'),
+        ("A,U,1,near", None),
+    ],
+)
+def test_a_line_that_the_stock_does_not_cover_gets_a_warning(row, words):
+    text = "tables: {lines: lines.csv, stock: stock.csv}\nrules: {r: {minimize: count(batches)}}"
+    notes = load_text(text, lines=f"order,sku,quantity,location\n{row}\n", stock=STOCK).notes
+    assert [(note.place.line, words in note.message) for note in notes] == [(2, True)] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("pick", "words"),
+    [
+        ({"order": "B", "location": "near"}, "that order is not in it"),
+        ({"order": "A", "location": "back"}, "must be one of near, far"),
+        ({"order": "A"}, "must be one of near, far"),
+        ({"order": "A", "line": 2, "location": "near"}, "no such line"),
+    ],
+)
+def test_check_says_why_a_pick_does_not_fit(pick, words):
+    problem, plan = (
+        load_text(SPEC, lines="order,sku,quantity\nA,S,3\nB,S,3\n", stock=STOCK),
+        plan_of("A", "B"),
+    )
+    plan["batches"][0]["picks"] = [pick]
+    faults = problem.check(plan).faults
+    assert words in faults[0]
+    assert not any("than is in stock" in fault for fault in faults)
