@@ -100,13 +100,15 @@ def link(
     if "policies" in tables and tables["policies"].size == 0:
         raise error(place, "the `policies` table has no rows", "Add a policy, or remove the table.")
     lines.key_name = None
-    lines.columns["quantity"] = _quantity(lines, notes if "stock" not in tables else [])
+    lines.columns["quantity"] = _quantity(lines)
     stock = None
     if "stock" in tables:
         exact_case = any(
             tables.get(name, lines).exact_case for name in ("lines", "items", "locations", "stock")
         )
         lines, stock = with_parts(lines, tables["stock"], exact_case, place, notes)
+    else:
+        _note_negative(lines.columns["quantity"], notes)
     dataset = Dataset(tables | {"lines": lines}, stock=stock)
     for noun, name in LINKS.items():
         own = tables.get(name) or Table(name, noun, 0, key_name=KEY_OF[name], exact_case=lines.exact_case)
@@ -163,7 +165,7 @@ def _keyed(table: Table, exact_case: bool) -> Table:
     return keyed
 
 
-def _quantity(lines: Table, notes: list[Diagnostic]) -> Column:
+def _quantity(lines: Table) -> Column:
     column = lines.columns.get("quantity")
     if column is None:
         blank = [""] * lines.size
@@ -173,11 +175,14 @@ def _quantity(lines: Table, notes: list[Diagnostic]) -> Column:
     column = replace(column, declared=NUMBER.kind, default=column.default or "1")
     if doubt := column.typed.type.doubt:
         raise InputError(doubt)
+    return column
+
+
+def _note_negative(column: Column, notes: list[Diagnostic]) -> None:
     if below := [row for row, quantity in enumerate(column.typed.values) if quantity < 0]:
         message = f"a quantity below 0 takes away from every sum ({len(below)} in all)"
         remedy = "If these are returns, leave them out with the table's `where: quantity > 0`."
         notes.append(Diagnostic("warning", message, column.locate(below[0]), remedy))
-    return column
 
 
 def _join(own: Table, column: Column, notes: list[Diagnostic]) -> tuple[Table, Field]:

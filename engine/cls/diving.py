@@ -1,12 +1,9 @@
 """One thread's plans from the relaxation: a dive fixes most batches, and annealing forms the rest."""
 
-import math
-
 import numpy as np
 
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.runs import SHORTEST_RUN, Runner
-from pickrule.engine.cls.stage import Cooling, Stage
 from pickrule.engine.cls.walker import Snapshot, Walker
 from pickrule.engine.partition.columns import Columns, Floats
 from pickrule.engine.partition.dive import Diver
@@ -20,11 +17,10 @@ class Diving:
     """`seen` gathers the columns that its dives have looked at."""
 
     def __init__(
-        self, crew: Crew, stage: Stage, walker: Walker, runner: Runner, price: Floats, seed: int
+        self, crew: Crew, walker: Walker, runner: Runner, price: Floats, heat: float, seed: int
     ) -> None:
         self._crew, self._walker, self._runner = crew, walker, runner
         pricer = Pricer(crew.program, walker.generated, walker.native, price, seed)
-        heat = Cooling(stage.steps, math.inf).at(0)
         self._diver = Diver(pricer, crew.program.orders, price, heat, self._spend, seed)
         self.seen: list[Columns] = []
 

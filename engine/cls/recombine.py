@@ -16,7 +16,7 @@ from pickrule.engine.cls.runs import SHORTEST_RUN, Runner
 from pickrule.engine.cls.stage import Cooling, Stage
 from pickrule.engine.cls.walker import Snapshot, Walker
 from pickrule.engine.generate.pool import OPEN
-from pickrule.engine.partition.columns import Columns, Floats, admit_valid, factors
+from pickrule.engine.partition.columns import Columns, Floats, admit_valid, factors, open_pool
 from pickrule.engine.partition.relaxation import Relaxation
 
 POOL_ROOM = 1 << 18
@@ -68,8 +68,9 @@ class _Rounds:
         self._known = Columns.waiting(program.orders * program.model.leave_out, pool.width)
         self._runners = [Runner(crew, stage, walker, until) for walker in crew.walkers]
         self._chance = np.random.default_rng(crew.limits.seed)
+        self._heat = Cooling(stage.steps, math.inf).at(0)
         self._divings = [
-            Diving(crew, stage, walker, runner, self._price, int(self._chance.integers(1 << 62)))
+            Diving(crew, walker, runner, self._price, self._heat, int(self._chance.integers(1 << 62)))
             for walker, runner in zip(crew.walkers, self._runners, strict=True)
             if program.orders in _ORDERS_FOR_DIVES
         ]
@@ -88,9 +89,7 @@ class _Rounds:
         dives = [bool(self._divings) and (n + self._round) % 2 == 1 for n in range(len(crew.walkers))]
 
         def sow(n: int, walker: Walker) -> Snapshot:
-            for name in ("pool_count", "pool_seen"):
-                walker.arrays[name][:] = 0
-            walker.arrays["pool_count"][OPEN] = 1
+            open_pool(walker.arrays)
             self._stage.weigh(walker, turn=0)
             return self._dive(n, walker, before, end) if dives[n] else self._anneal(n, walker, end)
 
@@ -107,13 +106,12 @@ class _Rounds:
         end = crew.now(leader) + spent
         end = self._until if end + spent > self._until else end
         seeds = self._chance.integers(1 << 62, size=len(results)).tolist()
-        temperature = Cooling(self._stage.steps, math.inf).at(0)
 
         def rebuild(n: int, walker: Walker) -> bool:
             turn = n + self._round
             start = best if turn % 2 else results[n]
             market = markets[(turn + self._round // 2) % len(markets)]
-            return Chain(crew, walker, market, self._weights, seeds[n]).run(start, temperature, end)
+            return Chain(crew, walker, market, self._weights, seeds[n]).run(start, self._heat, end)
 
         return any(crew.each(rebuild)) or gained
 

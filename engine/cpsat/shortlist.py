@@ -12,8 +12,9 @@ from pickrule.engine.analysis.linear import addends, is_batch_sum, reads_plan
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cpsat.layouts import Column
 from pickrule.engine.cpsat.sizing import on_constants
-from pickrule.engine.partition.columns import WAITS, Columns, Floats
+from pickrule.engine.partition.columns import Columns, Floats
 from pickrule.engine.partition.listing import Listing
+from pickrule.engine.partition.relaxation import Relaxation
 
 FIRST_SIZE = 3000
 _FEW = 300
@@ -57,9 +58,8 @@ class Shortlist:
         columns = self._columns
         chosen = np.union1d(self._order[:count], np.flatnonzero(np.diff(columns.starts) == 1))
         outside = float(self._least[self._order[count]]) if count < len(self) else math.inf
-        return sorted((tuple(columns.orders_of(n)), int(columns.policy[n])) for n in chosen), Fraction(
-            int(outside), self._scale
-        ) if math.isfinite(outside) else outside
+        taken = sorted((tuple(columns.orders_of(n)), int(columns.policy[n])) for n in chosen)
+        return taken, Fraction(int(outside), self._scale) if math.isfinite(outside) else outside
 
 
 def _bounds(listed: Columns, price: Floats, program: Program, go_on: Callable[[], bool]) -> Floats:
@@ -67,11 +67,9 @@ def _bounds(listed: Columns, price: Floats, program: Program, go_on: Callable[[]
 
     A plan has a whole number of batches, so those below and above the relaxation's are bounded apart.
     """
-    from pickrule.engine.partition.relaxation import Relaxation
-
     orders = program.orders
     columns = Columns.joined([listed, Columns.waiting(orders * program.model.leave_out, len(price))])
-    costs = columns.shares @ price
+    dearest = (np.abs(columns.shares) @ np.abs(price)).max()
     relaxation, bounds = Relaxation(columns, price, orders, go_on), []
     free = relaxation.solve(0, orders)
     fewer = min(math.floor(free.batches), orders - 1) if free else 0
@@ -79,12 +77,11 @@ def _bounds(listed: Columns, price: Floats, program: Program, go_on: Callable[[]
         duals = relaxation.solve(least, most)
         if duals is None:
             return np.full(len(listed), -np.inf)
-        reduced = costs - columns.sums(duals.credit) - duals.per_batch * (columns.policy != WAITS)
-        rounding = 1e-12 * orders * (np.abs(columns.shares) @ np.abs(price)).max() + 1e-12 * orders * (
-            np.abs(duals.credit).sum() + abs(duals.per_batch)
-        )
+        rounding = 1e-12 * orders * (dearest + np.abs(duals.credit).sum() + abs(duals.per_batch))
         base = duals.credit.sum() + min(duals.per_batch * least, duals.per_batch * most) - rounding
-        bounds.append(base + orders * min(reduced.min(), 0) + np.maximum(reduced[: len(listed)], 0))
+        bounds.append(
+            base + orders * min(duals.reduced.min(), 0) + np.maximum(duals.reduced[: len(listed)], 0)
+        )
     lowest: Floats = np.ceil(np.minimum(*bounds))
     return lowest
 

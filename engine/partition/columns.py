@@ -11,7 +11,7 @@ from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.linear import addends, is_batch_sum
 from pickrule.engine.analysis.program import Program, Term
 from pickrule.engine.generate.functions import Generated
-from pickrule.engine.generate.pool import COLUMNS, MEMBERS, Pool
+from pickrule.engine.generate.pool import COLUMNS, MEMBERS, OPEN, Pool
 from pickrule.engine.generate.symbols import KERNEL, random_codes
 from pickrule.engine.native.machine import SymbolTable
 
@@ -116,6 +116,12 @@ def admit_valid(program: Program, pool: Pool, arrays: Mapping[str, Any]) -> None
             arrays["pool_most"][
                 [pool.share_of(part) for _, part in addends(term.formula, program.ranges)]
             ] = 0
+
+
+def open_pool(arrays: Mapping[str, Any]) -> None:
+    """Empties the pool, and lets it take batches."""
+    arrays["pool_seen"][:] = arrays["pool_count"][:] = 0
+    arrays["pool_count"][OPEN] = 1
 
 
 def bench_for(program: Program, generated: Generated) -> tuple[SymbolTable, dict[str, Any]]:

@@ -8,7 +8,7 @@ from pickrule.engine.analysis.program import Program
 from pickrule.engine.generate.functions import generate
 from pickrule.engine.generate.pool import OPEN
 from pickrule.engine.native.machine import Native
-from pickrule.engine.partition.columns import Columns, Floats, bench_for, factors
+from pickrule.engine.partition.columns import Columns, Floats, bench_for, factors, open_pool
 from pickrule.engine.routing.effort import CAREFUL
 from pickrule.engine.routing.native.site import GUESSES
 
@@ -33,7 +33,7 @@ def list_all(program: Program, go_on: Callable[[], bool]) -> Listing | None:
         return None
     table, supplied = bench_for(program, generated)
     arrays, native = table.symbols, Native(generated.source, generated.symbols.kinds)
-    arrays["pool_count"][OPEN] = 1
+    open_pool(arrays)
     arrays["pool_final"][[pool.share_of(term.formula) for term in final]] = 1
     notes = supplied["site"].symbols["notes"] if "site" in supplied else {GUESSES: 0}
     resume, tries = native.function("list_all", 2), 0

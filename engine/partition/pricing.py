@@ -9,7 +9,15 @@ from pickrule.engine.analysis.program import Program
 from pickrule.engine.generate.functions import Generated
 from pickrule.engine.generate.pool import COLUMNS, OPEN
 from pickrule.engine.native.machine import Native
-from pickrule.engine.partition.columns import Columns, Duals, Floats, Longs, bench_for, judges_each_batch
+from pickrule.engine.partition.columns import (
+    Columns,
+    Duals,
+    Floats,
+    Longs,
+    bench_for,
+    judges_each_batch,
+    open_pool,
+)
 
 _STEPS = 50
 _GROWN_ANEW = 0.7  # the share of searches that keep only an order or two of their start
@@ -37,8 +45,8 @@ class Pricer:
     ) -> Columns:
         """The best few of the `free` orders that it finds from each start."""
         arrays, chance, ends = self._table.symbols, self._chance, [0]
-        arrays["pool_seen"][:] = arrays["pool_count"][:] = 0
-        arrays["pool_count"][OPEN], arrays["pool_limit"][0] = 1, duals.per_batch - heat / 100
+        open_pool(arrays)
+        arrays["pool_limit"][0] = duals.per_batch - heat / 100
         arrays["pool_credit"][: len(duals.credit)], arrays["pool_free"][: len(free)] = duals.credit, free
         largest = int(np.diff(starts.starts).max(initial=0)) + 2
         lots = chance.random((len(starts), 3)).tolist(), chance.integers(1 << 62, size=len(starts)).tolist()

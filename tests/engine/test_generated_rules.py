@@ -90,6 +90,7 @@ def test_every_plan_lies_within_the_ranges(document):
     with mock.patch.object(ranges, "_WIDE", 0):
         program = loaded(document)._analysis.program(graded=True, by_batch=True)
     for plan in all_plans(program.model):
-        for term, result in zip(program.terms, score(program.model, plan).rules, strict=False):
+        own = program.terms[: len(program.model.rules)]  # stock adds one, which is no rule of the spec
+        for term, result in zip(own, score(program.model, plan).rules, strict=True):
             amount = result.value if term.rule.kind == "hard" else result.cost
             assert term.floor <= amount * term.scale <= term.ceiling
