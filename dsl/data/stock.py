@@ -117,10 +117,10 @@ def _held(stock: Table, skus: list[str], locations: list[str]) -> tuple[dict[str
     return held, lots
 
 
-def _disputed(column: Column, lots: dict[int, int]) -> Diagnostic | None:
+def _disputed(stock: Table, column: Column, lots: dict[int, int]) -> Diagnostic | None:
     """A pick does not say which lot it takes, so a field that differs between them has no one value."""
     for row, first in lots.items():
-        if column.cells[row].casefold() != column.cells[first].casefold():
+        if stock.comparable(column.cells[row]) != stock.comparable(column.cells[first]):
             place = column.locate(row)
             message = (
                 f"rows {column.locate(first).line} and {place.line} are one SKU in one location, with two"
@@ -146,7 +146,7 @@ def _table(
     used = {row for _, row in origins}
     lots = {row: first for row, first in lots.items() if first in used}
     for name, column in placed.items():
-        column = column if name == "location" else replace(column, refusal=_disputed(column, lots))
+        column = column if name == "location" else replace(column, refusal=_disputed(stock, column, lots))
         sources = [(lines.columns["sku"], line) if row is None else (column, row) for line, row in origins]
         columns[name] = mixed(
             column, sources, ["" if row is None else column.cells[row] for _, row in origins]

@@ -125,3 +125,11 @@ def test_check_says_why_a_pick_does_not_fit(pick, words):
     faults = problem.check(plan).faults
     assert words in faults[0]
     assert not any("than is in stock" in fault for fault in faults)
+
+
+def test_lots_differ_by_case_only_in_a_table_where_case_counts():
+    text = "tables: {lines: lines.csv, stock: {file: stock.csv, case_sensitive: %s}}\n"
+    text += "rules: {r: {for: line, hard: line.lot == 'a'}}"
+    files = {"lines": "order,sku,quantity\nA,S,2\n", "stock": "sku,location,quantity,lot\nS,P,1,a\nS,P,1,A\n"}
+    assert load_text(text % "false", **files).solve().status == "optimal"
+    assert 'two values of "lot"' in refusal(text % "true", **files)
