@@ -12,10 +12,10 @@ tables:
   locations: locations.csv
   # `pace` is seconds a metre. `setup` is paid once if any batch has the policy.
   policies:
-    - {policy: pallet truck, routing: traversal, units: 45, pace: 1.5, setup: 4 min}
-    - {policy: trolley, routing: s_shape, units: 30, pace: 1.2, setup: 1 min}
-    - {policy: cart, routing: largest_gap, units: 20, pace: 0.9, setup: 1 min}
-    - {policy: basket, routing: optimal, units: 10, pace: 0.7, setup: 0 s}
+    - {policy: pallet truck, routing: traversal, units: 45, pace: 1.2, setup: 1 min}
+    - {policy: trolley, routing: s_shape, units: 30, pace: 1.0, setup: 30 s}
+    - {policy: cart, routing: largest_gap, units: 20, pace: 0.9, setup: 30 s}
+    - {policy: basket, routing: optimal, units: 10, pace: 0.6, setup: 0 s}
 
 layout:
   type: aisles
