@@ -1,14 +1,16 @@
 """From a spec and its sheets to a checked model."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.dataset import Dataset, hidden, link
 from pickrule.dsl.data.sheet import KEY_OF, KEYLESS, Sheet, first_utc_offset, to_table
 from pickrule.dsl.data.square import unsquared
 from pickrule.dsl.data.types import Table
-from pickrule.dsl.diagnostics import Diagnostic, InputError, error
+from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error
 from pickrule.dsl.evaluate import DataFault, Evaluator
 from pickrule.dsl.floor.build import build_floor
 from pickrule.dsl.floor.survey import Survey
@@ -17,14 +19,22 @@ from pickrule.dsl.membership import with_known_batches
 from pickrule.dsl.model import Model, Rule
 from pickrule.dsl.parts import emptied_by_waiting, settled
 from pickrule.dsl.reach import check_data
+from pickrule.dsl.resolve.fields import World
 from pickrule.dsl.resolve.functions import needs_default
 from pickrule.dsl.resolve.resolver import Resolver, Scope
 from pickrule.dsl.resolve.values import Operand
 from pickrule.dsl.spec.records import COLLECTION_OF, RuleSpec, Spec
 from pickrule.dsl.spec.templates import Part, expand
 from pickrule.dsl.syntax import Name
+from pickrule.dsl.time.earlier import Earlier
+from pickrule.dsl.time.hours import read_hours
+from pickrule.dsl.time.schedule import Schedule
+from pickrule.dsl.time.shifts import build_schedule
+from pickrule.dsl.tree import contains
 
 _NOT_IN_THIS_RELEASE = ("box_types",)
+
+Recall = Callable[[Dataset, Schedule | None], Earlier]  # reads the plan that is being replaced
 
 
 def check_table_names(spec: Spec, notes: list[Diagnostic]) -> None:
@@ -43,12 +53,23 @@ def check_table_names(spec: Spec, notes: list[Diagnostic]) -> None:
         raise error(spec.place, "the spec has no `lines` table", remedy)
 
 
-def build_model(spec: Spec, sheets: dict[str, Sheet], notes: list[Diagnostic]) -> Model:
-    """Raises one InputError with the first problem of every rule that has one."""
-    settings = Resolver(spec, notes)
-    data = _dataset(spec, sheets, settings, notes)
+def build_model(
+    spec: Spec, sheets: dict[str, Sheet], notes: list[Diagnostic], recall: Recall | None = None
+) -> Model:
+    """Raises one InputError with the first problem of every rule that has one. `physics_of` completes it."""
+    hours = read_hours(spec, first_utc_offset(list(sheets.values())), notes)
+    settings = Resolver(spec, notes, hours.clock)
+    data = _dataset(spec, sheets, hours.clock, settings, notes)
     leave_out = bool(spec.leave_out and settings.setting(spec.leave_out, "condition"))
-    resolver = Resolver(spec, notes, data, leave_out)
+    world = World(data, Earlier(data.orders.size), leave_out)
+    if spec.schedule:
+        on_data = Resolver(spec, notes, hours.clock, world)
+        world = replace(world, schedule=build_schedule(spec, hours, data, on_data, notes))
+    if recall:
+        earlier = recall(data, world.schedule)
+        starts = [batch.start for batch in earlier.frozen if batch.start is not None]
+        world = replace(world, earlier=earlier, schedule=world.schedule and world.schedule.reaching(starts))
+    resolver = Resolver(spec, notes, hours.clock, world)
     rules, problems, floor = [], list[Diagnostic](), None
     try:
         floor = build_floor(Survey(spec.layout, spec, data, resolver, notes)) if spec.layout else None
@@ -66,10 +87,13 @@ def build_model(spec: Spec, sheets: dict[str, Sheet], notes: list[Diagnostic]) -
             ).diagnostics
     if problems:
         raise InputError(*dict.fromkeys(problems))
-    return Model(spec.name, data, tuple(rules), leave_out, _duration(spec, resolver, data, leave_out), floor)
+    duration = _duration(spec, resolver, world)
+    return Model(spec.name, data, tuple(rules), world.earlier, leave_out, duration, floor, world.schedule)
 
 
-def _dataset(spec: Spec, sheets: dict[str, Sheet], settings: Resolver, notes: list[Diagnostic]) -> Dataset:
+def _dataset(
+    spec: Spec, sheets: dict[str, Sheet], clock: Clock, settings: Resolver, notes: list[Diagnostic]
+) -> Dataset:
     def keep(table: Table) -> list[int]:
         where, row = spec.tables[table.name].where, e.Var(table.row_type, "row")
         if where is None:
@@ -82,8 +106,7 @@ def _dataset(spec: Spec, sheets: dict[str, Sheet], settings: Resolver, notes: li
 
     if "distances" in sheets:
         sheets = sheets | {"distances": unsquared(sheets["distances"], spec.tables["distances"])}
-    zone = first_utc_offset(list(sheets.values()))
-    tables = {name: to_table(sheet, spec.tables[name], zone, notes) for name, sheet in sheets.items()}
+    tables = {name: to_table(sheet, spec.tables[name], clock, notes) for name, sheet in sheets.items()}
     data = link(tables, keep, spec.tables["lines"].place or spec.place, notes)
     for key, definition in spec.definitions.items():
         noun, _, name = key.rpartition(".")
@@ -158,11 +181,19 @@ def _seen_from(rule: RuleSpec, spec: Spec, fault: InputError) -> InputError:
     return error(rule.use.place, message, "\n".join([first.remedy, *hints]))
 
 
-def _duration(spec: Spec, resolver: Resolver, data: Dataset, leave_out: bool) -> tuple[e.Var, e.Expr] | None:
-    key, batch = "batch.duration", e.batch_variable()
+def looks_beyond_its_batch(place: Place) -> InputError:
+    message = "with a schedule, `batch.duration` cannot read times or other batches"
+    return error(place, message, "It may read the batch's orders, lines, route, policy and picker.")
+
+
+def _duration(spec: Spec, resolver: Resolver, world: World) -> tuple[e.Var, e.Expr] | None:
+    key, batch, data = "batch.duration", e.batch_variable(), world.data
     if key not in spec.definitions:
         return None
     name = Name(spec.definitions[key].place, key)
-    duration = settled(Operand(resolver.defined(key, batch, name), name).number(), data, leave_out)
+    duration = settled(Operand(resolver.defined(key, batch, name), name).number(), data, world.leave_out)
+    duration = with_known_batches(duration, data.links["order"])
+    if world.schedule and contains(duration, (e.StartOf, e.BatchOf, e.Planned, e.Batches)):
+        raise looks_beyond_its_batch(name.place)
     check_data(e.total((e.For(batch, e.Batches()),), duration), data)
     return batch, duration

@@ -38,6 +38,9 @@ class Decisions:
     policies: Sequence[int] = ()
     taken: Sequence[int] = ()  # with stock: for each part of a line, in steps
     routes: Sequence[Route] = ()  # with a layout: for each batch
+    pickers: Sequence[int] = ()  # with a schedule: for each batch; all 0 if they are unlimited
+    starts: Sequence[Number] = ()
+    durations: Sequence[Number] = ()  # no decision: the scorer works them out from the others
 
 
 class LeftOut(Exception):
@@ -99,8 +102,13 @@ class Evaluator:
                 order = self.value(expr.order)
                 return lambda scope: order(scope) in self._batch_of
             case e.PolicyOf():
-                batch = self.value(expr.batch)
-                return lambda scope: self._plan.policies[batch(scope)]
+                return self._of_batch(expr.batch, self._plan.policies)
+            case e.PickerOf():
+                return self._of_batch(expr.batch, self._plan.pickers)
+            case e.StartOf():
+                return self._of_batch(expr.batch, self._plan.starts)
+            case e.Busy():
+                return self._of_batch(expr.batch, [max(length, 0) for length in self._plan.durations])
             case e.Distance():
                 batch = self.value(expr.batch)
                 return lambda scope: self._plan.routes[batch(scope)].length
@@ -268,6 +276,10 @@ class Evaluator:
                 raise DataFault(lambda: Diagnostic("error", message, expr.place, remedy)) from None
 
         return run
+
+    def _of_batch(self, expr: e.Expr, values: Sequence[Any]) -> Closure:
+        batch = self.value(expr)
+        return lambda scope: values[batch(scope)]
 
     def _batch(self, order: Closure) -> Closure:
         def run(scope: Scope) -> int:

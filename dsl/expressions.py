@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Field, Table, Type
 from pickrule.dsl.diagnostics import Place
+from pickrule.dsl.exact import Number
 from pickrule.dsl.tree import Tree, children
 
 _serials = count()
@@ -135,7 +136,32 @@ class Planned(Expr, Decision):
 
 
 @dataclass(frozen=True)
-class PolicyOf(Expr, Decision):
+class Chosen(Expr, Decision):
+    """The row of a table that the plan chooses for a batch."""
+
+    batch: Expr
+
+
+@dataclass(frozen=True)
+class PolicyOf(Chosen):
+    pass
+
+
+@dataclass(frozen=True)
+class PickerOf(Chosen):
+    pass
+
+
+@dataclass(frozen=True)
+class StartOf(Expr, Decision):
+    batch: Expr
+    origin: Number  # no start is before it
+
+
+@dataclass(frozen=True)
+class Busy(Expr, Decision):
+    """How long the batch keeps its picker: its duration, or 0 if that is below 0."""
+
     batch: Expr
 
 

@@ -1,13 +1,18 @@
 """A spec with its data, resolved and typed: what every engine starts from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.diagnostics import Place
+from pickrule.dsl.evaluate import Decisions, Evaluator
+from pickrule.dsl.exact import Number
 from pickrule.dsl.floor.grounds import Floor
 from pickrule.dsl.spec.records import Kind
+from pickrule.dsl.time.earlier import Earlier
+from pickrule.dsl.time.schedule import Schedule
 from pickrule.dsl.violation import violation
 
 
@@ -35,14 +40,45 @@ class Rule:
         return e.total(self.clauses, e.number("*", amount, self.weight) if self.weight else amount)
 
 
+@dataclass(frozen=True)
+class Physics:
+    """Hard rules that no spec states. A search upholds all but `overtime` by how it builds plans."""
+
+    pins: tuple[Rule, ...] = ()  # of frozen batches
+    punctual: Rule | None = None
+    overtime: Rule | None = None
+    blocks: Sequence[Sequence[tuple[int, int]]] = ()  # for each picker: the steps that frozen batches take
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        return tuple(filter(None, (self.overtime, self.punctual, *self.pins)))
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     name: str
     data: Dataset
     rules: tuple[Rule, ...]
+    earlier: Earlier
     leave_out: bool = False
     duration: tuple[e.Var, e.Expr] | None = None  # `batch.duration` of the variable, if defined
     floor: Floor | None = None
+    schedule: Schedule | None = None
+    physics: Physics = Physics()
+
+    @cached_property
+    def free_from(self) -> list[Number]:
+        """When each picker can start a batch that is not frozen."""
+        starts = self.schedule.starts if self.schedule else []
+        return [self.earlier.free_from(picker, start) for picker, start in enumerate(starts)]
+
+    def durations(self, plan: Decisions) -> list[Number]:
+        """Each batch's `batch.duration`, if the spec defines it."""
+        if self.duration is None:
+            return []
+        batch, expr = self.duration
+        duration = Evaluator(plan).value(e.Attempt(expr.type, expr, guarded=True))
+        return [duration({batch.serial: n}) for n in range(len(plan.members))]
 
     @cached_property
     def priorities(self) -> list[int]:

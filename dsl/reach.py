@@ -88,10 +88,12 @@ def _entering(context: Context, clause: e.Clause, data: Dataset) -> Context:
 def check_data(expr: e.Expr, data: Dataset) -> None:
     """Raises the error for the first missing cell, unknown key or zero divisor that a plan can meet."""
     context = Context()
-    if data.policies:
-        # Trying each policy for all batches at once lets a test on `batch.policy` guard a read.
-        policy = e.Var(data.policies.row_type, "policy")
-        expr, context = _assuming(expr, policy), Context((e.For(policy, e.Rows(data.policies)),))
+    for table in dict.fromkeys(
+        filter(None, (part.type.table for part in walk(expr) if isinstance(part, e.Chosen)))
+    ):
+        # Trying each policy or picker for all batches at once lets a test on it guard a read.
+        row = e.Var(table.row_type, table.noun)
+        expr, context = _assuming(expr, row), Context((*context.clauses, e.For(row, e.Rows(table))))
 
     def is_site(node: e.Node) -> bool:
         return isinstance(node, e.Attempt | e.IsMissing) or (isinstance(node, e.Expr) and not node.decided)
@@ -107,8 +109,10 @@ def check_data(expr: e.Expr, data: Dataset) -> None:
             raise fault.as_error() from None
 
 
-def _assuming(node: Any, policy: e.Var) -> Any:
-    return policy if isinstance(node, e.PolicyOf) else rebuild(node, lambda part: _assuming(part, policy))
+def _assuming(node: Any, row: e.Var) -> Any:
+    if isinstance(node, e.Chosen) and node.type == row.type:
+        return row
+    return rebuild(node, lambda part: _assuming(part, row))
 
 
 def _can_fail(node: e.Node, tested: frozenset[Field]) -> bool:

@@ -39,4 +39,4 @@ def _may_guard(condition: e.Expr) -> bool:
     """Could this condition be what keeps later parts away from a gap in the data?"""
     if isinstance(condition, e.Logic):
         return _may_guard(condition.left) or _may_guard(condition.right)
-    return not condition.decided or contains(condition, (e.IsMissing, e.PolicyOf, e.Logic, e.Choose))
+    return not condition.decided or contains(condition, (e.IsMissing, e.Chosen, e.Logic, e.Choose))

@@ -88,6 +88,10 @@ def _try_cpsat(analysis: Analysis, limits: Limits) -> Outcome | None:
 def _verify(outcome: Outcome, scored: Score, model: Model) -> None:
     if outcome.plan and not is_sound(model.data, outcome.plan):
         raise InternalError(f"`{outcome.engine}` gave a plan that does not agree with the stock")
+    if not scored.is_possible:
+        raise InternalError(
+            f"`{outcome.engine}` gave a plan that does not agree with the shifts or the frozen batches"
+        )
     for result in scored.rules:
         if result.breaches:
             raise InternalError(f'`{outcome.engine}` gave a plan that breaks rule "{result.rule.name}"')

@@ -1,29 +1,42 @@
 """The physics of stock: a first choice of places, what is short, and what a plan overdraws."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.time.earlier import Earlier
 
 
-def first_fit(data: Dataset) -> list[int]:
+def first_fit(data: Dataset, given: Mapping[int, int] | None = None) -> list[int]:
     """What to take of each part. Lines with no choice come first; the rest stay whole where they can.
 
-    If a SKU is short, its first places are overdrawn. If none is, nothing is.
+    `given` settles some whole lines. If a SKU is then short, its first places are overdrawn; else nothing is.
     """
     stock = data.stock
     if stock is None:
         return []
     taken, left = [0] * len(stock.place), list(stock.supply)
-    for parts, needed in sorted(
-        zip(stock.parts, stock.needed, strict=True), key=lambda line: len(line[0]) > 1
-    ):
+    for part, amount in (given := given or {}).items():
+        taken[part] = amount
+        left[stock.place[part]] -= amount
+    lines = (line for line in zip(stock.parts, stock.needed, strict=True) if line[0][0] not in given)
+    for parts, needed in sorted(lines, key=lambda line: len(line[0]) > 1):
         for part in sorted(parts, key=lambda part, needed=needed: -min(left[stock.place[part]], needed)):  # type: ignore[misc]
             taken[part] = max(min(left[stock.place[part]], needed), 0)
             needed -= taken[part]
         taken[parts[0]] += needed
         for part in parts:
             left[stock.place[part]] -= taken[part]
+    return taken
+
+
+def as_before(data: Dataset, earlier: Earlier) -> list[int]:
+    """What the earlier plan took, if that is still there; else what its frozen batches took."""
+    before = {part: amount for takes in earlier.taken.values() for part, amount in takes.items()}
+    taken = first_fit(data, before)
+    if before and overdrawn(data, Decisions([range(data.orders.size)], taken=taken)):
+        return first_fit(data, earlier.frozen_takes)
     return taken
 
 
@@ -51,7 +64,7 @@ def is_sound(data: Dataset, plan: Decisions) -> bool:
     )
 
 
-def short_items(data: Dataset) -> list[int]:
+def short_items(data: Dataset, earlier: Earlier) -> list[int]:
     """The items of which all the orders together need more than there is."""
-    everything = Decisions([range(data.orders.size)], taken=first_fit(data))
+    everything = Decisions([range(data.orders.size)], taken=first_fit(data, earlier.frozen_takes))
     return sorted({data.links["item"].values[part] for part in overdrawn(data, everything)})

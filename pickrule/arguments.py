@@ -1,9 +1,12 @@
 """The command's options. They use argparse because Typer takes a third of `validate`'s time to import."""
 
-from argparse import ArgumentParser
+import re
+from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
 from pickrule.dsl.exact import SECONDS_IN
+
+_LONGEST_SPAN = 1_000_000
 
 
 def parser() -> ArgumentParser:
@@ -19,7 +22,7 @@ def parser() -> ArgumentParser:
         own.add_argument("--table", action="append", default=[], metavar="NAME=FILE", help="replace a table")
         return own
 
-    command("validate", "Check a spec and its data, without solving.")
+    validate = command("validate", "Check a spec and its data, without solving.")
     solve = command("solve", "Find the best plan. Ctrl-C stops early with the best so far.")
     check = command("check", "Score a plan against a spec's rules.")
     compile_ = command("compile", "Print the code or model that an engine gets for a spec.")
@@ -31,6 +34,16 @@ def parser() -> ArgumentParser:
     solve.add_argument("--moves", type=count, metavar="N", help="a budget in place of time; runs then repeat")
     solve.add_argument("--out", type=Path, metavar="DIR", help="write plan.json in this folder")
     check.add_argument("plan", type=Path, metavar="PLAN", help="a plan.json")
+    for own in (validate, solve, check, compile_):
+        own.add_argument(
+            "--from", dest="earlier", type=Path, metavar="PLAN", help="an earlier plan to start from"
+        )
+        own.add_argument(
+            "--now", metavar="TIME", help="freeze its batches that have started; none starts before"
+        )
+        own.add_argument(
+            "--keep", type=ids, action="extend", default=[], metavar="IDS", help="freeze these too: 3,7-9"
+        )
     for own in (solve, check):
         own.add_argument("--json", action="store_true", help="print only the plan, as JSON")
     return top
@@ -42,6 +55,17 @@ def seconds(text: str) -> float:
         if text.endswith(unit):
             return float(text.removesuffix(unit)) * size
     return float(text)
+
+
+def ids(text: str) -> list[int]:
+    """`3,7-9`."""
+    found = [
+        re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part) for part in re.split(r"[,\s]+", text.strip(", "))
+    ]
+    spans = [range(int(span[1]), int(span[2] or span[1]) + 1) for span in found if span]
+    if len(spans) < len(found) or not all(0 < len(span) <= _LONGEST_SPAN for span in spans):
+        raise ArgumentTypeError(f'"{text}" is not a list of batch ids. Write one such as 3,7-9')
+    return [number for span in spans for number in span]
 
 
 def count(text: str) -> int:

@@ -55,7 +55,7 @@ def _run() -> int:
         parser().print_help(sys.stderr)
         return BAD_INPUT
     params, tables = _pairs(options.set, "--set PARAM=VALUE"), _pairs(options.table, "--table NAME=FILE")
-    problem = load(options.spec, params, tables)
+    problem = load(options.spec, params, tables, earlier=options.earlier, now=options.now, keep=options.keep)
     for note in problem.notes:
         print(note, file=sys.stderr)
     commands = {"validate": _validate, "solve": _solve, "check": _check, "compile": _compile}

@@ -26,7 +26,7 @@ class Picks:
         self._left: dict[range, Number] = {}  # of each line of the batch in hand
         self.taken = [0] * model.data.lines.size if model.data.stock else []
 
-    def read(self, picks: Any, orders: list[int], batch: int) -> list[int] | None:
+    def read(self, picks: Any, orders: Sequence[int], batch: int) -> list[int] | None:
         """The batch's stops in the order of its picks, if it has picks and they are just its lines."""
         rows, before = (
             [row for order in orders for row in self._data.links["order"].rows_with[order]],

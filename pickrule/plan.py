@@ -32,6 +32,10 @@ class Batch:
     id: int
     orders: tuple[str, ...]
     policy: str | None
+    picker: str | None = None
+    start: Number | str | None = None  # a number or ISO text, as the spec's times are
+    finish: Number | str | None = None
+    frozen: bool | None = None
     duration: Number | None
     distance: Number | None = None
     picks: tuple[Pick, ...]
@@ -52,8 +56,25 @@ class RuleResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Conflict:
+    """With no `rule`, physics is at fault: `reason` says how, unless it is that stock is short."""
+
     rule: str | None
     about: tuple[str, ...]
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Changes:
+    """Since the earlier plan: the keys of orders, then the ids of batches."""
+
+    added: tuple[str, ...]
+    gone: tuple[str, ...]
+    moved: tuple[str, ...]  # out of their earlier batch
+    new: tuple[int, ...]
+    changed: tuple[int, ...]  # in their orders or policy
+    rescheduled: tuple[int, ...]  # only in their picker or start
+    dropped: tuple[int, ...]
+    last_id: int  # the highest that any batch has had, so that none is used twice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +92,8 @@ class Plan:
     batches: tuple[Batch, ...] = ()
     left_out: tuple[str, ...] = ()
     conflict: tuple[Conflict, ...] = ()
-    faults: tuple[str, ...] | None = None  # from `check`: what no plan can do, whatever the rules
+    faults: tuple[str, ...] | None = None  # what no plan can do, whatever the rules
+    changes: Changes | None = None
     stats: dict[str, float] = field(default_factory=dict)
 
     @property

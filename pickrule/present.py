@@ -12,26 +12,56 @@ from pickrule.dsl.evaluate import Decisions
 from pickrule.dsl.exact import tidy, written
 from pickrule.dsl.floor.grounds import SortKey
 from pickrule.dsl.model import Model
+from pickrule.engine import outcome
 from pickrule.engine.routing.routes import lines_picked
-from pickrule.engine.scorer import Breach, Score, durations
-from pickrule.plan import Batch, Pick, RuleResult
+from pickrule.engine.scorer import Breach, Score
+from pickrule.plan import Batch, Conflict, Pick, RuleResult
 
 
 def batches_of(model: Model, plan: Decisions, ids: Sequence[int]) -> tuple[Batch, ...]:
-    data, lengths, numbers = model.data, durations(model, plan), line_numbers(model.data)
+    """In the order of their starts, or else of their ids."""
+    data, lengths, numbers = model.data, model.durations(plan), line_numbers(model.data)
+    schedule = model.schedule
     routes = plan.routes if model.floor and not isinstance(model.floor.ground, SortKey) else None
     return tuple(
         Batch(
             id=ids[n],
-            orders=tuple(data.orders.keys[order] for order in orders),
+            orders=tuple(data.orders.keys[order] for order in plan.members[n]),
             policy=data.policies.keys[plan.policies[n]] if data.policies else None,
+            picker=schedule.pickers.keys[plan.pickers[n]] if schedule and schedule.pickers else None,
+            start=schedule.written(plan.starts[n]) if schedule else None,
+            finish=schedule.written(plan.starts[n] + max(lengths[n], 0)) if schedule else None,
+            frozen=model.earlier.holds(plan.members[n][0]) or None,
             duration=lengths[n] if lengths else None,
             distance=routes[n].length if routes else None,
             picks=tuple(_picks(model, plan, n, numbers)),
             route=cast(Any, tuple(routes[n].way)) if routes else None,
         )
-        for n, orders in enumerate(plan.members)
+        for n in sorted(range(len(ids)), key=lambda n: (plan.starts[n], plan.pickers[n], ids[n]))
     )
+
+
+def faults_of(model: Model, plan: Decisions, score: Score, ids: Sequence[int]) -> Iterator[str]:
+    """What physics has against the plan."""
+    for result in score.physics:
+        yield from (f"{_in_words(breach, ids)} ({result.rule.name})" for breach in result.breaches)
+    if schedule := model.schedule:
+        for a, b in score.clashes:
+            picker = schedule.pickers.keys[plan.pickers[a]] if schedule.pickers else ""
+            yield f'picker "{picker}" starts batch {ids[b]} before finishing batch {ids[a]}'
+        yield from (
+            f"batch {ids[n]} starts between two steps of {written(schedule.step)}" for n in score.off_step
+        )
+
+
+def conflicts_of(model: Model, conflicts: Sequence[outcome.Conflict]) -> tuple[Conflict, ...]:
+    def shown(conflict: outcome.Conflict) -> Conflict:
+        name, is_physics = conflict.rule.name if conflict.rule else None, conflict.rule not in model.rules
+        return Conflict(
+            rule=None if is_physics else name, about=conflict.about, reason=name if is_physics else None
+        )
+
+    return tuple(dict.fromkeys(map(shown, conflicts)))
 
 
 def line_numbers(data: Dataset) -> list[int]:

@@ -5,26 +5,41 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pickrule import checking, present
+from pickrule.changes import changes_of, ids_of
+from pickrule.documents import Given
 from pickrule.dsl.build import build_model, check_table_names
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error, suggest
 from pickrule.dsl.spec.document import Node, Scalar, parse_document
 from pickrule.dsl.spec.reader import read_spec
 from pickrule.dsl.spec.records import Spec, TableSpec
+from pickrule.dsl.time.physics import physics_of
 from pickrule.engine import solving
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.outcome import Limits, Progress
-from pickrule.plan import Conflict, Plan, Status
+from pickrule.plan import Plan, Status
 from pickrule.readers import cell_text, read_sheet
+from pickrule.recalling import Recollection
 from pickrule.settings import Settings, settings_of
 
-_STANDARD_TABLES = ("lines", "orders", "items", "locations", "policies", "stock", "paths", "distances")
+_STANDARD_TABLES = (
+    "lines",
+    "orders",
+    "items",
+    "locations",
+    "policies",
+    "pickers",
+    "stock",
+    "paths",
+    "distances",
+)
 
 
 class Problem:
@@ -52,7 +67,7 @@ class Problem:
             settings, time.monotonic(), lambda progress: None, lambda text: print(text, file=sys.stderr)
         )
 
-    def check(self, plan: Plan | Mapping[str, Any] | str | PathLike[str]) -> Plan:
+    def check(self, plan: Given) -> Plan:
         """Scores a plan, given as a `Plan`, as its JSON already parsed, or as the path of plan.json."""
         return checking.check(self._model, plan)
 
@@ -67,7 +82,8 @@ class Problem:
         limits.report, limits.announce = report, announce
         with _stopping_on_signal(limits.stop):
             outcome, scored = solving.solve(self._analysis, settings.engine, limits)
-            decisions, ids = outcome.plan, range(1, self._model.data.orders.size + 1)
+            model, decisions, shown = self._model, outcome.plan, outcome.plan or outcome.nearest
+            ids = ids_of(model, shown) if shown else []
             statuses: tuple[Status, Status] = (
                 ("feasible", "optimal") if decisions else ("unknown", "infeasible")
             )
@@ -77,11 +93,13 @@ class Problem:
                 objective=scored.objective if scored and decisions else None,
                 bound=outcome.bound,
                 rules=present.rules_of(scored, ids) if scored else (),
-                batches=present.batches_of(self._model, decisions, ids) if decisions else (),
-                left_out=present.left_out_of(self._model, decisions) if decisions else (),
-                conflict=tuple(
-                    Conflict(rule=c.rule.name if c.rule else None, about=c.about) for c in outcome.conflict
-                ),
+                batches=present.batches_of(model, decisions, ids) if decisions else (),
+                left_out=present.left_out_of(model, decisions) if decisions else (),
+                conflict=present.conflicts_of(model, outcome.conflict),
+                faults=(tuple(present.faults_of(model, shown, scored, ids)) or None)
+                if shown and scored
+                else None,
+                changes=changes_of(model, decisions, ids) if decisions else None,
                 stats={
                     "seconds": round(time.monotonic() - began, 3),
                     "search_seconds": round(outcome.search_seconds, 3),
@@ -95,11 +113,18 @@ def load(
     path: str | PathLike[str],
     params: Mapping[str, Any] | None = None,
     tables: Mapping[str, Any] | None = None,
+    *,
+    earlier: Given | None = None,
+    now: Any = None,
+    keep: Collection[int] = (),
 ) -> Problem:
     """Reads and checks a spec. Raises `InputError` if it, or its data, is at fault.
 
     `params` overrides the spec's params. `tables` replaces tables by name, each with a path,
     a list of rows or a data frame; the spec's settings for that table still apply.
+
+    `earlier` is a plan to start from. Those of its batches that started before `now`, or whose ids
+    are in `keep`, are frozen.
     """
     notes: list[Diagnostic] = []
     try:
@@ -110,7 +135,12 @@ def load(
         sheets = {
             name: read_sheet(table, (tables or {}).get(name), notes) for name, table in spec.tables.items()
         }
-        analysis = Analysis(build_model(spec, sheets, notes))
+        if earlier is None and now is None and not keep:
+            model = build_model(spec, sheets, notes)
+        else:
+            recalled = Recollection(earlier, None if now is None else cell_text(now), keep, notes)
+            model = recalled.with_picks(build_model(spec, sheets, notes, recalled.batches))
+        analysis = Analysis(replace(model, physics=physics_of(model)))
         analysis.program(graded=True, by_batch=True)  # refuses a rule whose numbers do not fit
     except InputError as fault:
         # A column that was hidden or ignored is often the cause.

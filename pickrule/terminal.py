@@ -1,10 +1,13 @@
 """What a person sees: progress during a solve, and the summary of a plan."""
 
+import re
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -56,7 +59,7 @@ def print_summary(name: str, plan: Plan, saved: Path | None) -> None:
         _print_table(console, _rules(plan))
     if plan.batches:
         console.print()
-        _print_table(console, _batches(plan.batches))
+        _print_table(console, _batches(_to_show(plan.batches), _states(plan)))
     closing = [*_problems(plan), *_leftovers(plan, saved)]
     for line in ["", *closing] if closing else []:
         console.print(printable(line))
@@ -89,9 +92,43 @@ def _figures(plan: Plan) -> Iterator[str]:
         )
         bound = f"Lower bound {_costs(plan.bound or ())}. " if has_bound else ""
         yield f"{cost}{bound}{_count(orders, 'order')} in {_count(len(plan.batches), 'batch', 'es')}."
+    yield from _span(plan.batches)
+    yield from _changes(plan)
     if plan.engine:
         moves = f", {plan.stats['moves']:,} moves" if plan.stats["moves"] else ""
         yield f"Engine {plan.engine}, {plan.stats['seconds']:.1f} s{moves}."
+
+
+def _span(batches: Sequence[Batch]) -> Iterator[str]:
+    finishes: list[Any] = [batch.finish for batch in batches if batch.finish is not None]
+    if finishes:
+        last = max(finishes, key=lambda time: (time.index(":"), time) if isinstance(time, str) else time)
+        times = (_clock(time, set()) or 0 for time in (batches[0].start, last))
+        first, end = (time if isinstance(time, str) else written(time) for time in times)
+        day, end_day = _day_of(batches[0].start), _day_of(last)
+        pickers = {batch.picker for batch in batches} - {None}
+        who = f", by {_count(len(pickers), 'picker')}" if pickers else ""
+        yield " ".join(f"From {day} {first} to {end_day * (end_day != day)} {end}{who}.".split())
+
+
+def _states(plan: Plan) -> dict[int, str]:
+    states = {batch.id: "frozen" if batch.frozen else "same" for batch in plan.batches}
+    if plan.changes is None:
+        return states if "frozen" in states.values() else {}
+    for state in ("new", "changed", "rescheduled"):
+        states |= {number: state for number in getattr(plan.changes, state) if states[number] != "frozen"}
+    return states
+
+
+def _changes(plan: Plan) -> Iterator[str]:
+    if changes := plan.changes:
+        counts = Counter(_states(plan).values()) + Counter(dropped=len(changes.dropped))
+        states = ("frozen", "same", "rescheduled", "changed", "new", "dropped")
+        yield (
+            f"Since the earlier plan: {_count(len(changes.added), 'order')} added, "
+            f"{len(changes.gone):,} gone, {len(changes.moved):,} moved. Batches: "
+            f"{', '.join(f'{counts[state]:,} {state}' for state in states if counts[state]) or 'none'}."
+        )
 
 
 def _table(columns: dict[str, bool]) -> Table:
@@ -127,9 +164,32 @@ def _rules(plan: Plan) -> Table:
     return table
 
 
-def _batches(batches: Sequence[Batch]) -> Table:
+def _day_of(time: Number | str | None) -> str:
+    return time.rpartition("T")[0] if isinstance(time, str) else ""
+
+
+def _clock(time: Number | str | None, days: set[str]) -> Number | str | None:
+    """To the second, with no UTC offset, and with the date only if the plan has several."""
+    if not isinstance(time, str):
+        return time
+    clock = re.split(r"[-+.]", time.rpartition("T")[2])[0]
+    return f"{_day_of(time)[5:]} {clock}" if len(days) > 1 else clock
+
+
+def _to_show(batches: Sequence[Batch]) -> Sequence[Batch]:
+    """What is still to do matters more than what is frozen."""
+    open_ones = [batch for batch in batches if not batch.frozen]
+    return (open_ones if open_ones and len(batches) > _BATCHES_SHOWN else batches)[:_BATCHES_SHOWN]
+
+
+def _batches(batches: Sequence[Batch], states: dict[int, str]) -> Table:
+    days = {_day_of(time) for batch in batches for time in (batch.start, batch.finish)}
     cells: dict[str, Callable[[Batch], Number | str | None]] = {
         "Batch": lambda batch: batch.id,
+        "State": lambda batch: states.get(batch.id, "same") if states else None,
+        "Picker": lambda batch: batch.picker,
+        "Start": lambda batch: _clock(batch.start, days),
+        "Finish": lambda batch: _clock(batch.finish, days),
         "Policy": lambda batch: batch.policy,
         "Seconds": lambda batch: batch.duration,
         "Distance": lambda batch: batch.distance,
@@ -140,20 +200,20 @@ def _batches(batches: Sequence[Batch]) -> Table:
     }
     cells = {header: cell for header, cell in cells.items() if cell(batches[0]) is not None}
     table = _table({header: not isinstance(cell(batches[0]), str) for header, cell in cells.items()})
-    for batch in batches[:_BATCHES_SHOWN]:
+    for batch in batches:
         values = (cell(batch) or 0 for cell in cells.values())
         table.add_row(*(printable(value) if isinstance(value, str) else written(value) for value in values))
     return table
 
 
 def _conflicts(conflicts: Sequence[Conflict]) -> Iterator[str]:
-    if conflicts[0].rule is None:
+    if conflicts[0].rule is None and conflicts[0].reason is None:
         yield f"The orders need more than is in stock of: {listed(conflicts[0].about)}"
         yield "Add stock, or let orders wait with `decide: {leave_out: true}`."
         return
     yield "These rules cannot all hold:" if len(conflicts) > 1 else "This rule cannot hold:"
     for conflict in conflicts:
-        yield f"  {conflict.rule}" + (
+        yield f"  {conflict.rule or f'(built in) {conflict.reason}'}" + (
             f", in any batch with: {listed(conflict.about)}" if conflict.about else ""
         )
     yield "Raise a limit, make a rule soft, or let orders wait with `decide: {leave_out: true}`."
@@ -167,7 +227,7 @@ def _problems(plan: Plan) -> Iterator[str]:
             yield f'{"The nearest plan" if plan.status == "unknown" else "It"} breaks "{rule.name}":'
             yield from _first_few(rule.broken)
     if plan.faults:
-        yield "It does not fit the data:"
+        yield f"{'The nearest plan' if plan.status == 'unknown' else 'It'} does not fit the data:"
         yield from _first_few(plan.faults)
     if plan.status == "unknown":
         yield "Let it run longer (--time-limit), try the other --engine, or loosen a hard rule."
@@ -180,8 +240,13 @@ def _first_few(faults: Sequence[str]) -> list[str]:
 def _leftovers(plan: Plan, saved: Path | None) -> Iterator[str]:
     if plan.left_out:
         yield f"Left out, {_count(len(plan.left_out), 'order')}: {listed(plan.left_out)}"
-    if len(plan.batches) > _BATCHES_SHOWN:
+    if plan.changes and plan.changes.moved:
+        yield f"Moved: {listed(plan.changes.moved)}"
+    if plan.changes and plan.changes.dropped:
+        yield f"Dropped batches: {listed(map(str, plan.changes.dropped))}"
+    if len(shown := _to_show(plan.batches)) < len(plan.batches):
         hint = "" if saved else " --out DIR or --json gives them all."
-        yield f"The first {_BATCHES_SHOWN} of {len(plan.batches):,} batches are shown.{hint}"
+        skipped = ", apart from frozen ones" * (shown[0] is not plan.batches[0])
+        yield f"The first {len(shown)} of {len(plan.batches):,} batches are shown{skipped}.{hint}"
     if saved:
         yield f"Saved as {saved}"

@@ -1,12 +1,13 @@
 """One column of cells, and the type that all its cells together give it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 from pickrule.dsl.data import numbers, times
-from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, TIME_OF_DAY, Field, Type
+from pickrule.dsl.data.clock import Clock
+from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, Field, Type
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error
 
 _TRUTHS = {"true": True, "false": False}
@@ -23,7 +24,7 @@ class Conventions:
     decimal: str | None = None
     date_format: str | None = None
     commas_elsewhere: Callable[[], bool] = lambda: False  # does another column have decimal commas?
-    zone: int = 0
+    clock: Clock = field(default_factory=Clock)
     typed_numbers: bool = False  # from a workbook or a program, where a real number has a point
 
 
@@ -83,10 +84,10 @@ class Column:
 
     def numbers(self) -> Field:
         """For a column that must hold numbers."""
-        field = replace(self, declared=NUMBER.kind).typed
-        if field.type.doubt:
-            raise InputError(field.type.doubt)
-        return field
+        typed = replace(self, declared=NUMBER.kind).typed
+        if typed.type.doubt:
+            raise InputError(typed.type.doubt)
+        return typed
 
     def misfit(self, kind: str) -> InputError | None:
         """The error for the first cell that keeps this column from being of the `kind`, if few do."""
@@ -176,18 +177,21 @@ class Column:
 
     @property
     def _date_readers(self) -> list[Callable[[str], Any]]:
-        date_format, zone = self.conventions.date_format, self.conventions.zone
-        if date_format:
-            return [lambda cell: times.parse_formatted(cell, date_format, zone)]
-        short = self.declared is not None
-        return [
-            lambda cell: times.parse_date(cell, "dmy", zone, short),
-            lambda cell: times.parse_date(cell, "mdy", zone, short),
-        ]
+        date_format, clock = self.conventions.date_format, self.conventions.clock
+
+        def read(order: str, cell: str) -> Any:
+            if clock.midnight is not None and (of_day := clock.time_of_day(cell)) is not None:
+                return of_day
+            if date_format:
+                return times.parse_formatted(cell, date_format, clock.zone or 0)
+            return times.parse_date(cell, order, clock.zone or 0, self.declared is not None)
+
+        return [partial(read, order) for order in (("",) if date_format else ("dmy", "mdy"))]
 
     def _times(self) -> Reading | None:
-        if (clocks := _read_all(self._distinct, times.parse_clock)) is not None:
-            return TIME_OF_DAY, clocks
+        clock = self.conventions.clock
+        if (of_day := _read_all(self._distinct, clock.time_of_day)) is not None:
+            return clock.type, of_day
         tried = [(reader, _read_all(self._distinct, reader)) for reader in self._date_readers]
         fitting = [(reader, reading) for reader, reading in tried if reading is not None]
         if len(fitting) < 2 or fitting[0][1] == fitting[1][1]:

@@ -7,6 +7,7 @@ from functools import cache, partial
 from itertools import zip_longest
 
 from pickrule.dsl.data import numbers, times
+from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.column import Column, Conventions
 from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, closest, error, listed, suggest
@@ -68,13 +69,13 @@ def inline_sheet(rows: document.Sequence) -> Sheet:
     return Sheet([header, *([cell(record, name) for name in header] for record in records)], locate)
 
 
-def first_utc_offset(sheets: Sequence[Sheet]) -> int:
+def first_utc_offset(sheets: Sequence[Sheet]) -> int | None:
     """All times with an offset are read on one clock: that of the first to have one."""
     cells = (cell for sheet in sheets for row in sheet.rows[:_TITLE_ROWS] for cell in row if ":" in cell)
-    return next((offset for offset in map(times.utc_offset, cells) if offset is not None), 0)
+    return next((offset for offset in map(times.utc_offset, cells) if offset is not None), None)
 
 
-def to_table(sheet: Sheet, spec: TableSpec, zone: int, notes: list[Diagnostic]) -> Table:
+def to_table(sheet: Sheet, spec: TableSpec, clock: Clock, notes: list[Diagnostic]) -> Table:
     """The sheet's rows under their field names. Keys are not yet checked."""
     needed = KEYLESS.get(spec.name, ())
     key = field_name(spec.key.text) if spec.key else KEY_OF.get(spec.name) or next(iter(needed), None)
@@ -99,7 +100,7 @@ def to_table(sheet: Sheet, spec: TableSpec, zone: int, notes: list[Diagnostic]) 
     from_text = not sheet.numbers_are_typed
     has_commas = cache(lambda: from_text and _has_decimal_commas(cells))
     conventions = Conventions(
-        spec.case_sensitive, spec.decimal, spec.date_format, has_commas, zone, not from_text
+        spec.case_sensitive, spec.decimal, spec.date_format, has_commas, clock, not from_text
     )
 
     def column(name: str) -> Column:

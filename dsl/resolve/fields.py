@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import product
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import LINKS, Dataset
@@ -12,17 +13,18 @@ from pickrule.dsl.resolve.collections import named
 from pickrule.dsl.resolve.values import Collection, Operand, Value
 from pickrule.dsl.spec.records import COLLECTION_OF, Definition
 from pickrule.dsl.syntax import Name
+from pickrule.dsl.time.earlier import Earlier
+from pickrule.dsl.time.schedule import Schedule
 
 _BUILT_IN = {
     "batch": ("orders", "lines", "stops", "distance"),
-    "order": ("id", "lines", "batch", "planned"),
+    "order": ("id", "lines", "batch", "planned", "moved"),
     "line": ("order",),
     "policy": ("id", "batches"),
 }
-NOT_IN_THIS_RELEASE = {
-    **dict.fromkeys(("start", "finish", "picker", "pickers"), "schedule"),
-    "boxes": "box_types",
-}
+NOT_IN_THIS_RELEASE = {"boxes": "box_types"}
+NEEDS_PICKERS = "Add a `schedule`, with a number of `pickers` or beside a `pickers` table."
+NEEDS_SCHEDULE = "Add a `schedule`, such as `schedule: {start: 06:00, pickers: 3}`."
 
 
 def unsupported(name: Name) -> InputError:
@@ -31,12 +33,25 @@ def unsupported(name: Name) -> InputError:
 
 
 @dataclass(frozen=True)
-class Fields:
+class World:
+    """What rules can read: the data, and what the spec has the solver decide."""
+
     data: Dataset
+    earlier: Earlier
+    leave_out: bool = False
+    schedule: Schedule | None = None
+
+
+@dataclass(frozen=True)
+class Fields:
+    world: World
     definitions: dict[str, Definition]
-    leave_out: bool
     has_distances: bool
     defined: Callable[[str, e.Expr, Name], Value]  # resolves a definition for an owner
+
+    @property
+    def data(self) -> Dataset:
+        return self.world.data
 
     def of(self, owner: Operand, name: Name) -> Value:
         if isinstance(owner.value, e.Expr):
@@ -108,17 +123,12 @@ class Fields:
             case "order", "batch":
                 return e.BatchOf(BATCH, row)
             case "order", "planned":
-                return e.Planned(CONDITION, row) if self.leave_out else e.TRUE
+                return e.Planned(CONDITION, row) if self.world.leave_out else e.TRUE
             case "line", _ if name in data.links:
                 return e.read(row, data.links[name])
             case "policy", "batches":
-                batch = e.batch_variable()
-                naming, policy = named(row, "policy")
-                same = e.check("==", e.PolicyOf(row.type, batch), policy)
-                return Collection(
-                    (*naming, e.For(batch, e.Batches()), e.Where(same)), (batch,), may_be_empty=True
-                )
-        return None
+                return _batches_with(row, e.PolicyOf)
+        return _scheduled(row, name, self.world.schedule) if self.world.schedule else None
 
     def _later_built_in(self, row: e.Expr, name: Name) -> Value | None:
         """These come after columns, so that they capture no name of the user's."""
@@ -127,7 +137,7 @@ class Fields:
             return self._lines_of(row)
         if name.text == "batch" and noun == "line":
             return e.BatchOf(BATCH, e.read(row, self.data.links["order"]))
-        return None
+        return _of_earlier(row, name.text, self.world) if noun == "order" else None
 
     def _lines_of(self, owner: e.Expr) -> Collection:
         line, noun = e.Var(self.data.lines.row_type, "line"), _noun(owner)
@@ -160,6 +170,12 @@ class Fields:
                 found |= {other} | self.names(other, self.data.tables[LINKS[other]]) - {"id"}
         elif noun in LINKS:
             found |= self.data.lines.columns.keys() - {"quantity", "order"}
+        if schedule := self.world.schedule:
+            timed = {
+                "batch": ("start", "finish", "picker")[: 2 + bool(schedule.pickers)],
+                "order": ("start", "finish"),
+            }
+            found |= set((timed | {"picker": ("start", "end", "batches")}).get(noun, ()))
         return found | ({"policy"} if noun == "batch" and self.data.policies else set())
 
     def _unknown(self, row: e.Expr, name: Name) -> InputError:
@@ -170,6 +186,15 @@ class Fields:
         of_lines, of_orders = self.names("line", self.data.lines), self.names("order", self.data.orders)
         remedies = {
             ("batch", "policy"): "Add a `policies` table.",
+            ("batch", "picker"): NEEDS_PICKERS,
+            ("picker", "batches"): NEEDS_PICKERS,
+            ("order", "picker"): "Write `order.batch.picker`.",
+            ("order", "earlier_picker"): NEEDS_PICKERS,
+            ("order", "earlier_start"): NEEDS_SCHEDULE,
+            **dict.fromkeys(product(("batch", "order"), ("start", "finish")), NEEDS_SCHEDULE),
+            **dict.fromkeys(
+                product(("batch", "order"), ("end",) if self.world.schedule else ()), "Write `finish`."
+            ),
             ("batch", "distance"): "Add a `layout` that has lengths: of any type but `sequence`.",
             ("batch", "stops"): "Lines need a column `location`; name it with `columns: {location: ...}`.",
             (
@@ -193,6 +218,42 @@ class Fields:
                 remedy += f" It is defined at {definition.place}."
         plural = COLLECTION_OF.get(noun) or f"rows of {table.name if table else noun}"
         return error(name.place, f'{plural} have no field "{word}"', remedy)
+
+
+def _batches_with(row: e.Expr, chosen: type[e.Chosen]) -> Collection:
+    batch, (naming, own) = e.batch_variable(), named(row, _noun(row))
+    same = e.check("==", chosen(row.type, batch), own)
+    return Collection((*naming, e.For(batch, e.Batches()), e.Where(same)), (batch,), may_be_empty=True)
+
+
+def _scheduled(row: e.Expr, name: str, schedule: Schedule) -> Value | None:
+    batch = row if row.type == BATCH else e.BatchOf(BATCH, row)
+    match _noun(row), name:
+        case "batch" | "order", "start":
+            return schedule.start_of(batch)
+        case "batch" | "order", "finish":
+            return schedule.finish_of(batch)
+        case "batch", "picker" if schedule.pickers:
+            return e.PickerOf(schedule.pickers.row_type, row)
+        case "picker", "batches":
+            return _batches_with(row, e.PickerOf)
+        case "picker", "start" | "end":
+            return e.read(row, schedule.shifts[name])
+    return None
+
+
+def _of_earlier(order: e.Expr, name: str, world: World) -> e.Expr | None:
+    earlier, schedule = world.earlier, world.schedule
+    match name:
+        case "moved":
+            return earlier.moved(order, world.leave_out)
+        case "earlier_batch":
+            return e.read(order, earlier.column(name, NUMBER, "id"))
+        case "earlier_start" if schedule:
+            return e.read(order, earlier.column(name, schedule.type, "start"))
+        case "earlier_picker" if schedule and schedule.pickers:
+            return e.read(order, earlier.column(name, schedule.pickers.row_type, "picker"))
+    return None
 
 
 def _noun(row: e.Expr) -> str:

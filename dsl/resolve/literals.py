@@ -4,9 +4,9 @@ import re
 from fractions import Fraction
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.numbers import has_leading_zero
-from pickrule.dsl.data.times import parse_clock, parse_date
-from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, TEXT, TIME_OF_DAY
+from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, TEXT
 from pickrule.dsl.diagnostics import error
 from pickrule.dsl.exact import SECONDS_IN, tidy
 from pickrule.dsl.syntax import Literal
@@ -14,7 +14,7 @@ from pickrule.dsl.syntax import Literal
 _LONGEST_NUMBER = 100
 
 
-def literal(syntax: Literal) -> e.Const:
+def literal(syntax: Literal, clock: Clock) -> e.Const:
     text, place = syntax.text, syntax.place
     match syntax.kind:
         case "TEXT":
@@ -23,10 +23,10 @@ def literal(syntax: Literal) -> e.Const:
             return e.Const(CONDITION, text.lower() == "true", place, text)
         case "TIME":
             dated = "-" in text
-            seconds = parse_date(text) if dated else parse_clock(text)
+            seconds = clock.date(text) if dated else clock.time_of_day(text)
             if seconds is None:
                 raise error(place, f"there is no time {text}", "Write times as 14:30 or 2026-03-02 14:30.")
-            return e.Const(DATE if dated else TIME_OF_DAY, seconds, place, text)
+            return e.Const(DATE if dated else clock.type, seconds, place, text)
     if has_leading_zero(text):
         raise error(
             place, f"{text} starts with a zero", f'For a code write "{text}"; for a number drop the zero.'

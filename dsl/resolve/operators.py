@@ -10,6 +10,9 @@ from pickrule.dsl.diagnostics import Diagnostic, closest, error
 from pickrule.dsl.evaluate import constant
 from pickrule.dsl.exact import tidy
 from pickrule.dsl.resolve.values import LIST, Operand, is_constant, without_case
+from pickrule.dsl.tree import contains
+
+_STARTS = "That is a number, such as 0; a time of day, such as 06:00; or a date, such as 2026-03-02 06:00."
 
 
 def arithmetic(op: str, left: Operand, right: Operand) -> e.Expr:
@@ -50,6 +53,8 @@ def measured(operands: Sequence[Operand]) -> list[e.Expr]:
             remedy = (
                 remedy if like.dated or found.dated else "Write a time as 14:30. Time minus time is a number."
             )
+            if any(contains(other.single(), e.StartOf) for other in operands):
+                remedy = f"A batch's times are of the same kind as the schedule's `start`. {_STARTS}"
             raise operand.fault(f"is {found}, but `{times[0].syntax.text}` is {like}", remedy)
     return [operand.time(like) for operand in operands]
 

@@ -9,13 +9,20 @@ from typing import Any
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl import syntax as s
-from pickrule.dsl.data.dataset import Dataset
+from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.types import CONDITION, TEXT
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error, suggest
 from pickrule.dsl.evaluate import constant
 from pickrule.dsl.parser import parse_expression
 from pickrule.dsl.resolve import collections, operators
-from pickrule.dsl.resolve.fields import NOT_IN_THIS_RELEASE, Fields, unsupported
+from pickrule.dsl.resolve.fields import (
+    NEEDS_PICKERS,
+    NEEDS_SCHEDULE,
+    NOT_IN_THIS_RELEASE,
+    Fields,
+    World,
+    unsupported,
+)
 from pickrule.dsl.resolve.functions import FUNCTIONS, Use, check_known
 from pickrule.dsl.resolve.literals import literal
 from pickrule.dsl.resolve.values import Collection, Operand, Value, is_constant
@@ -38,13 +45,12 @@ class Resolver:
     """Without data it knows only params and definitions, which is enough for settings."""
 
     def __init__(
-        self, spec: Spec, notes: list[Diagnostic], data: Dataset | None = None, leave_out: bool = False
+        self, spec: Spec, notes: list[Diagnostic], clock: Clock | None = None, world: World | None = None
     ):
-        self._spec, self._notes, self._data, self._leave_out = spec, notes, data, leave_out
+        self._spec, self._notes, self._clock = spec, notes, clock or Clock()
+        self._data, self._leave_out = world.data if world else None, bool(world and world.leave_out)
         has_distances = bool(spec.layout and spec.layout.kind != "sequence")
-        self._fields = (
-            Fields(data, spec.definitions, leave_out, has_distances, self.defined) if data else None
-        )
+        self._fields = Fields(world, spec.definitions, has_distances, self.defined) if world else None
         self._open: list[str] = []  # the params and definitions being resolved
 
     def operand(self, syntax: s.Syntax, scope: Scope) -> Operand:
@@ -99,7 +105,7 @@ class Resolver:
 
         match syntax:
             case s.Literal():
-                return literal(syntax)
+                return literal(syntax, self._clock)
             case s.Name():
                 return self._name(syntax, scope)
             case s.Listing(items=items):
@@ -181,6 +187,8 @@ class Resolver:
             return collections.rows_of(data.tables[word])
         if (row := scope.columns_of) and row.type.table and word in row.type.table.columns:
             return e.read(row, row.type.table.columns[word].typed)
+        if word == "schedule_start" and self._fields and (schedule := self._fields.world.schedule):
+            return e.Const(schedule.type, min(schedule.starts), schedule.place)
         raise self._unknown(name, scope)
 
     def _param(self, node: document.Node, name: s.Name) -> Value:
@@ -224,6 +232,10 @@ class Resolver:
             return unsupported(name)
         if data and word == "policies":
             remedy = "Add a `policies` table."
+        elif data and word == "schedule_start":
+            remedy = NEEDS_SCHEDULE
+        elif data and word == "pickers":
+            remedy = NEEDS_PICKERS
         elif data and word in COLLECTION_OF:
             remedy = f"Add `for: {word}` to the rule, or loop with `for {word} in {COLLECTION_OF[word]}`."
         elif word == "missing":

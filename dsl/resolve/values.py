@@ -113,7 +113,7 @@ class Operand:
     def on_data(self, build: Callable[[tuple[e.Expr, ...]], e.Expr], *args: e.Expr) -> e.Expr:
         """Builds something that needs data-only arguments.
 
-        A choice of policy, or between two values, is moved outside it, so these are allowed.
+        A choice of policy or picker, or between two values, is moved outside it, so these are allowed.
         """
         for n, arg in enumerate(args):
             if not arg.decided:
@@ -122,13 +122,13 @@ class Operand:
                 sides = (arg.then, arg.otherwise)
                 then, otherwise = (self.on_data(build, *args[:n], side, *args[n + 1 :]) for side in sides)
                 return e.Choose(then.type, arg.condition, then, otherwise)
-            policy = next((p for p in walk(arg) if isinstance(p, e.PolicyOf) and p.free <= arg.free), None)
-            if policy is None:
+            chosen = next((p for p in walk(arg) if isinstance(p, e.Chosen) and p.free <= arg.free), None)
+            if chosen is None:
                 remedy = "Text functions and look-ups work on data. Compare numbers, or loop over the table."
                 raise self.fault("depends on the plan", remedy)
-            var = e.variable_for(policy, "policy")
-            body = self.on_data(build, *(substitute(part, {policy: var}) for part in args))
-            return e.Let(body.type, var, policy, body)
+            var = e.variable_for(chosen, "row")
+            body = self.on_data(build, *(substitute(part, {chosen: var}) for part in args))
+            return e.Let(body.type, var, chosen, body)
         return build(args)
 
     def _not(self, wanted: str) -> InputError:

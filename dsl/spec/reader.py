@@ -9,7 +9,7 @@ from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error, sugge
 from pickrule.dsl.files import decode, read_bytes
 from pickrule.dsl.spec.document import Mapping, as_flag, as_mapping, as_scalar, as_scalars, parse_document
 from pickrule.dsl.spec.layout import read_layout
-from pickrule.dsl.spec.records import COLLECTION_OF, Definition, Spec
+from pickrule.dsl.spec.records import COLLECTION_OF, Definition, ScheduleSpec, Spec
 from pickrule.dsl.spec.rules import expression, read_rule
 from pickrule.dsl.spec.tables import read_table
 
@@ -17,6 +17,7 @@ VERSION = "1"
 _SHARED = ("pickrule", "name", "doc", "include", "params", "define", "templates", "rules")
 _SPEC_ONLY = ("tables", "layout", "schedule", "decide", "solve")
 _SOLVE = ("engine", "time_limit", "seed", "workers", "moves")
+_SCHEDULE = ("start", "end", "step", "pickers")
 _NAME = re.compile(r"[^\W\d]\w*")
 
 
@@ -116,17 +117,19 @@ def _check_name(name: str, place: Place) -> None:
 
 def _read_settings(spec: Spec, root: Mapping, path: Path) -> None:
     decide = as_mapping(root.values.get("decide"), "decide", ("leave_out", "split"))
-    unsupported = [(key, place) for key, place in root.keys.items() if key == "schedule"]
     if as_flag(decide.values.get("split"), "split"):
-        unsupported.append(("split", decide.keys["split"]))
-    for key, place in unsupported:
-        raise error(place, f"this release does not support `{key}`", "Remove it, and the rules that need it.")
+        remedy = "Remove it, and the rules that need it."
+        raise error(decide.keys["split"], "this release does not support `split`", remedy)
     if "rules" not in root.values and not spec.rules:
         raise error(root.place, "the spec has no `rules`", "Add `rules:` with at least one rule under it.")
     spec.place = root.keys.get("tables", root.place)
     spec.name = as_scalar(root.values["name"], "name").text if "name" in root.values else path.name
     if "layout" in root.values:
         spec.layout = read_layout(root.keys["layout"], root.values["layout"])
+    if "schedule" in root.values:
+        given = as_mapping(root.values["schedule"], "`schedule`", _SCHEDULE).values
+        settings = {key: as_scalar(node, f"`{key}`") for key, node in given.items()}
+        spec.schedule = ScheduleSpec(root.keys["schedule"], settings)
     if "leave_out" in decide.values:
         spec.leave_out = expression(decide.values["leave_out"], "leave_out")
     solve = as_mapping(root.values.get("solve"), "solve", _SOLVE)

@@ -75,6 +75,12 @@ class LayoutSpec:
     settings: dict[str, Node]
 
 
+@dataclass(frozen=True)
+class ScheduleSpec:
+    place: Place
+    settings: dict[str, Scalar]
+
+
 @dataclass
 class Spec:
     place: Place
@@ -85,5 +91,6 @@ class Spec:
     rules: dict[str, RuleSpec] = field(default_factory=dict)
     tables: dict[str, TableSpec] = field(default_factory=dict)
     layout: LayoutSpec | None = None
+    schedule: ScheduleSpec | None = None
     leave_out: Syntax | None = None
     solve: dict[str, Scalar] = field(default_factory=dict)

@@ -19,12 +19,26 @@ def arranged(node: Any, data: Dataset, leave_out: bool) -> Any:
     if isinstance(node, e.Aggregate) and not node.free:
         if node.kind in ("any", "all", "mean"):
             return arranged(as_sums(node), data, leave_out)
+        node = _batches_first(node) if node.kind == "sum" and contains(node, e.StartOf) else node
         moved = _by_order(node, data, leave_out)
         if node.kind == "sum":
             moved = moved or (None if leave_out else _by_pair(node, data)) or watched(node, data)
         if moved:
             return moved
     return rebuild(node, lambda part: arranged(part, data, leave_out))
+
+
+def _batches_first(node: e.Aggregate) -> e.Aggregate:
+    """A sum over rows and then over batches, such as each picker's, as a sum of what each batch adds."""
+    clauses, body = node.clauses, node.body
+    while isinstance(body, e.Aggregate) and body.kind == "sum":
+        clauses, body = clauses + body.clauses, body.body
+    for n, clause in enumerate(clauses):
+        if isinstance(clause, e.For) and isinstance(clause.source, e.Batches):
+            return replace(node, clauses=(clause, *clauses[:n], *clauses[n + 1 :]), body=body)
+        if clause.decided:
+            break
+    return node
 
 
 def _by_order(node: e.Aggregate, data: Dataset, leave_out: bool) -> e.Expr | None:

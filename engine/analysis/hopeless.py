@@ -1,48 +1,79 @@
 """Cheap proofs that no plan exists, tried before any engine runs."""
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.data.types import BATCH
 from pickrule.dsl.evaluate import Decisions, Evaluator
 from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.time.physics import frozen_plan
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
+from pickrule.engine.analysis.kinks import never_gains_by_waiting
 from pickrule.engine.analysis.monotone import only_worsens
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.outcome import Conflict
 from pickrule.engine.routing.routes import measured
-from pickrule.engine.scorer import breaches
+from pickrule.engine.scorer import Draft, breaches, decisions_from, with_durations
 from pickrule.engine.sourcing import first_fit, short_items
 
 
 def certain_conflict(program: Program) -> tuple[Conflict, ...]:
-    """A rule that fails in every plan, or orders that break a rule in any batch that holds them."""
+    """A rule that fails in every plan or in a frozen batch, or orders that break one in any batch."""
     for term in program.hard:
-        if term.floor > 0:
+        if term.floor > 0 and (program.is_whole or not ir.is_scheduled(term.formula)):
             return (Conflict(term.rule),)
-    model, keys = program.model, program.model.data.orders.keys
+    model = program.model
+    if model.earlier.frozen and (broken := _broken_by_frozen(program)):
+        return broken
     if model.leave_out:
         return ()
-    if short := short_items(model.data):
+    if short := short_items(model.data, model.earlier):
         return (Conflict(None, tuple(model.data.tables["items"].keys[item] for item in short)),)
-    terms = [term for term in program.hard if only_worsens(term, program)]
+    return _hopeless_alone(program)
+
+
+def _broken_by_frozen(program: Program) -> tuple[Conflict, ...]:
+    model, keys = program.model, program.model.data.orders.keys
+    plan = with_durations(model, frozen_plan(model))
+    for term in program.hard:
+        if ir.per_batch(term.formula) and (orders := sorted(_orders_failing(term.rule, plan, model))):
+            return Conflict(term.rule, tuple(keys[n] for n in orders)), Conflict(model.physics.pins[0])
+    return ()
+
+
+def _hopeless_alone(program: Program) -> tuple[Conflict, ...]:
+    """Each order is tried by itself, with every policy and picker, as early as it can start."""
+    model, keys = program.model, program.model.data.orders.keys
+    terms = [
+        term
+        for term in program.hard
+        if only_worsens(term, program) and never_gains_by_waiting(term.formula, program.ranges)
+    ]
     rules, walking = (
         [term.rule for term in terms],
-        [term.rule for term in terms if contains(term.formula, ir.Distance)],
+        [t.rule for t in terms if contains(t.formula, ir.Distance)],
     )
+    timed = any(ir.is_scheduled(term.formula) for term in terms)
     blocked: dict[Rule, set[int]] = {rule: set() for rule in rules}
-    doomed = set(range(program.orders))
-    for policy in range(program.policies):
-        plan = Decisions(
-            [[order] for order in range(program.orders)], [policy] * program.orders, first_fit(model.data)
-        )
-        plan = measured(model, plan) if walking else plan
-        failing = {rule: _failing_alone(rule, Evaluator(plan), model) for rule in rules}
-        for rule in walking:
-            failing[rule] = {order for order in failing[rule] if plan.routes[order].certain}
-        doomed &= set().union(*failing.values())
-        if not doomed:
-            return ()
-        for rule, orders in failing.items():
-            blocked[rule] |= orders
+    doomed, taken = (
+        {order for order in range(program.orders) if not model.earlier.holds(order)},
+        first_fit(model.data),
+    )
+    for policy in range(program.policies if terms else 0):
+        for picker, start in enumerate(model.free_from if timed else [0]):
+            alone = sorted(doomed)
+            plan = decisions_from((Draft([order], policy, picker, start) for order in alone), taken)
+            plan = measured(model, plan) if walking or (timed and program.reads_distance) else plan
+            plan = with_durations(model, plan) if timed else plan
+            failing = {rule: _orders_failing(rule, plan, model) for rule in rules}
+            for rule in walking:
+                failing[rule] -= {
+                    order for order, route in zip(alone, plan.routes, strict=True) if not route.certain
+                }
+            doomed &= set().union(*failing.values())
+            if not doomed:
+                return ()
+            for rule, orders in failing.items():
+                blocked[rule] |= orders
     return tuple(
         Conflict(rule, tuple(keys[n] for n in sorted(orders & doomed)))
         for rule, orders in blocked.items()
@@ -50,14 +81,18 @@ def certain_conflict(program: Program) -> tuple[Conflict, ...]:
     )
 
 
-def _failing_alone(rule: Rule, alone: Evaluator, model: Model) -> set[int]:
-    """The rule's first loop is over batches, orders or lines, as it takes each batch on its own."""
+def _orders_failing(rule: Rule, plan: Decisions, model: Model) -> set[int]:
+    """In a plan that has only some of the orders. The rule takes each batch on its own."""
     first = next(iter(rule.clauses), None)
-    if not isinstance(first, e.For):
-        return set()
-    rows = {breach.about[0][1] for breach in breaches(rule, alone)}
-    return (
-        {model.data.links["order"].values[row] for row in rows}
-        if first.var.type.table is model.data.lines
-        else rows
+    rows = (
+        {breach.about[0][1] for breach in breaches(rule, Evaluator(plan))}
+        if isinstance(first, e.For)
+        else set()
     )
+    if isinstance(first, e.For) and first.var.type == BATCH:
+        return {order for row in rows for order in plan.members[row]}
+    if isinstance(first, e.For) and first.var.type.table is model.data.lines:
+        rows = {model.data.links["order"].values[row] for row in rows}
+    elif isinstance(first, e.For) and first.var.type.table is not model.data.orders:
+        return set()
+    return rows & {order for orders in plan.members for order in orders}

@@ -47,7 +47,7 @@ def watched(total: e.Aggregate, data: Dataset) -> e.Aggregate | None:
                 watchers[order].append(n)
     except DataFault:  # on a path that only the plan rules out
         return None
-    deep = contains(rest, (e.Members, e.PolicyOf, e.Distance)) or _orders_batches(rest)
+    deep = contains(rest, (e.Members, e.Chosen, e.Distance, e.StartOf, e.Busy)) or _orders_batches(rest)
     table = Instances("instances", "instance", len(rows), watchers=watchers, deep=deep)
     instance = e.Var(table.row_type, "instance")
     columns = {var: Field(var.name, var.type, [row[n] for row in rows]) for n, var in enumerate(variables)}

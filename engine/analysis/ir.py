@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from pickrule.dsl.tree import Tree, children
+from pickrule.dsl.tree import Tree, children, contains
 
 
 @dataclass(eq=False, repr=False)
@@ -45,6 +45,10 @@ class OfBatch:
     """Marks the nodes that read what one batch holds, and nothing else of the plan."""
 
     batch: Int
+
+
+class Scheduled(OfBatch):
+    """Marks those that also read who works the batch, or when."""
 
 
 class OfPlan:
@@ -134,6 +138,26 @@ class KeyTotal(Int, OfBatch):
 @dataclass(frozen=True)
 class PolicyOf(Int, OfBatch):
     batch: Int
+
+
+@dataclass(frozen=True)
+class PickerOf(Int, Scheduled):
+    batch: Int
+
+
+@dataclass(frozen=True)
+class Start(Int, Scheduled):
+    """In steps from the schedule's origin."""
+
+    batch: Int
+
+
+@dataclass(frozen=True)
+class Busy(Int, Scheduled):
+    """The same as `formula`: how long the batch keeps its picker. Engines have it at hand."""
+
+    batch: Int
+    formula: Int
 
 
 @dataclass(frozen=True)
@@ -257,6 +281,10 @@ def is_local(node: Tree, batch: Var) -> bool:
     if isinstance(node, OfBatch):
         return node.batch is batch and all(is_local(part, batch) for part in parts[1:])
     return all(is_local(part, batch) for part in parts)
+
+
+def is_scheduled(node: Tree) -> bool:
+    return contains(node, Scheduled)
 
 
 def per_batch(node: Tree) -> tuple[Var, Fold] | None:

@@ -12,7 +12,7 @@ _STOPS_TOGETHER = 8  # stops are sorted, so among aisles these lie side by side
 
 def kinships(program: Program) -> list[Sequence[Any]]:
     """For each link, the groups of every order, as integers. They are a hint on where to look, no more."""
-    found = {id(owner): groups for term in program.terms for owner, groups in _links(term.formula)}
+    found = {id(owner): groups for formula in program.formulas for owner, groups in _links(formula)}
     return [groups for groups in found.values() if len(groups) == program.orders]
 
 

@@ -23,6 +23,11 @@ def addends(formula: ir.Int, ranges: Ranges, factor: int = 1) -> Iterator[tuple[
 
 
 def is_batch_sum(formula: ir.Int) -> bool:
+    """Of what each batch's orders and policy settle."""
+    return sums_batches(formula) and not ir.is_scheduled(formula)
+
+
+def sums_batches(formula: ir.Int) -> bool:
     return isinstance(formula, ir.Fold) and formula.kind == "sum" and ir.per_batch(formula) is not None
 
 

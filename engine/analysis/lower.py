@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import Any
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.data.types import NUMBER
 from pickrule.dsl.floor.grounds import SortKey
-from pickrule.dsl.guards import readable
+from pickrule.dsl.guards import readable, spelled_out
 from pickrule.dsl.model import Model
+from pickrule.dsl.tree import substitute
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.coded import ZERO, Coded, aligned, calculate, encode, op
 from pickrule.engine.analysis.tabulate import canonical, describe, is_whole, tabulate
@@ -109,7 +111,17 @@ class Scalars:
                 return Coded(ir.PolicyOf(part(batch)))
             case e.Distance(batch=batch):
                 stops, leg, scale = self._floor
-                return Coded(ir.Distance(part(batch), stops, leg), scale, whole=False)
+                length = self._unless_frozen(ir.Distance(part(batch), stops, leg))
+                return Coded(length, scale, whole=False)
+            case e.PickerOf(batch=batch):
+                return Coded(ir.PickerOf(part(batch)))
+            case e.StartOf(batch=batch):
+                origin, step, scale = self._steps
+                return Coded(op("+", origin, op("*", ir.Start(part(batch)), step)), scale, whole=False)
+            case e.Busy(batch=batch):
+                var, duration = self._busy
+                coded = self.lower(substitute(duration, {var: batch}), env)
+                return replace(coded, formula=ir.Busy(part(batch), coded.formula))
             case e.Taken(line=line):
                 home, most = self.home_of(line, env), self._most_taken
                 return Coded(ir.TakenIn(home, part(line), most) if home else ir.Taken(part(line), most))
@@ -128,6 +140,33 @@ class Scalars:
         lines = data.links["order"].rows_with
         stops = [sorted({floor.stop_of[line] for line in lines[order]}) for order in range(data.orders.size)]
         return ir.Lists("each order's stops", stops), floor.ground.longest_leg, floor.ground.scale
+
+    def _unless_frozen(self, distance: ir.Distance) -> ir.Int:
+        """A frozen batch keeps its route, which a search might not find again."""
+        if self._walked is None:
+            return distance
+        known = ir.Total(distance.batch, self._walked)
+        return op("if", op("<", ZERO, known), known, distance)
+
+    @cached_property
+    def _walked(self) -> ir.Numbers | None:
+        scale, frozen = self._floor[2], self._model.earlier.frozen
+        lengths = {batch.first: int(batch.route.length * scale) for batch in frozen if batch.route}
+        values = [lengths.get(order, 0) for order in range(self._model.data.orders.size)]
+        return ir.Numbers("a frozen batch's distance, at its first order", values) if frozen else None
+
+    @cached_property
+    def _steps(self) -> tuple[ir.Param, ir.Param, int]:
+        schedule = self._model.schedule
+        assert schedule is not None
+        (origin, step), coded = encode([schedule.origin, schedule.step], NUMBER, whole=False)
+        return ir.Param("the time of step 0", origin), ir.Param("one step", step), coded.scale
+
+    @cached_property
+    def _busy(self) -> tuple[e.Var, e.Expr]:
+        assert self._model.duration is not None
+        batch, duration = self._model.duration
+        return batch, e.number("max", spelled_out(duration, leave_out=False), e.ZERO)
 
     @cached_property
     def _most_taken(self) -> int:
@@ -199,4 +238,6 @@ class Scalars:
 
 def new_variable(var: e.Var) -> ir.Var:
     noun = var.type.table.noun if var.type.table else var.type.kind
-    return ir.Var(noun if noun in ("order", "line", "item", "location", "policy", "batch") else "key")
+    return ir.Var(
+        noun if noun in ("order", "line", "item", "location", "policy", "picker", "batch") else "key"
+    )

@@ -1,13 +1,10 @@
-"""Which way rules can move when a batch gains an order, or when a route gets longer."""
+"""Rules that can only get worse when a batch gains an order, starts later, or walks further."""
 
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
+from pickrule.engine.analysis.kinks import never_gains_by_waiting
 from pickrule.engine.analysis.program import Program, Term
-from pickrule.engine.analysis.ranges import Ranges
-
-# The directions in which a value can move.
-Trend = frozenset[int]
-STEADY, RISES, FALLS, EITHER = frozenset[int](), frozenset([1]), frozenset([-1]), frozenset([1, -1])
+from pickrule.engine.analysis.trends import EITHER, RISES, Joining, Trends
 
 
 def only_worsens(term: Term, program: Program) -> bool:
@@ -23,101 +20,14 @@ def only_worsens(term: Term, program: Program) -> bool:
         from pickrule.engine.routing.router import router_of  # it loads NumPy and LLVM
 
         routes = RISES if router_of(program.model.floor).grows else EITHER
-    return _Joining(program.ranges, routes).of(split[1]) <= RISES and program.ranges.of(split[1])[0] >= 0
+    return Joining(program.ranges, routes).of(split[1]) <= RISES and program.ranges.of(split[1])[0] >= 0
 
 
 def shorter_is_better(program: Program) -> bool:
     """Can no rule gain from a longer route? Then a search may use routes that are not the shortest."""
-    return all(_Trends(program.ranges).of(term.formula) <= RISES for term in program.terms)
+    return all(Trends(program.ranges).of(formula) <= RISES for formula in program.formulas)
 
 
-def _reversed(trend: Trend) -> Trend:
-    return frozenset(-direction for direction in trend)
-
-
-class _Trends:
-    """When some routes get longer."""
-
-    moving: tuple[type, ...] = (ir.Distance,)
-
-    def __init__(self, ranges: Ranges) -> None:
-        self._ranges = ranges
-
-    def of(self, node: ir.Int) -> Trend:
-        match node:
-            case ir.At(index=index):
-                return EITHER if self.of(index) else STEADY
-            case ir.Distance():
-                return RISES
-            case ir.Op(name, args):
-                return self._operation(name, args)
-            case ir.Fold():
-                return self._fold(node)
-        return EITHER if contains(node, self.moving) else STEADY
-
-    def _signs(self, node: ir.Int) -> Trend:
-        low, high = self._ranges.of(node)
-        return (FALLS if low < 0 else STEADY) | (RISES if high > 0 else STEADY)
-
-    def _scaled(self, trend: Trend, factor: ir.Int) -> Trend:
-        return frozenset(direction * sign for direction in trend for sign in self._signs(factor))
-
-    def _operation(self, name: str, args: tuple[ir.Int, ...]) -> Trend:
-        trends = [self.of(arg) for arg in args]
-        first, last = trends[0], trends[-1]
-        match name:
-            case "+" | "min" | "max" | "and" | "or":
-                return first | last
-            case "-":
-                return first | _reversed(last)
-            case "<" | "<=":
-                return _reversed(first) | last
-            case "not":
-                return _reversed(first)
-            case "*":
-                return self._scaled(first, args[1]) | self._scaled(last, args[0])
-            case "//" | "round/" if not last:
-                return self._scaled(first, args[1])
-            case "if":
-                (a, b), (c, d) = self._ranges.of(args[1]), self._ranges.of(args[2])
-                switch = (first if b > c else STEADY) | (_reversed(first) if a < d else STEADY)
-                return switch | trends[1] | last
-        return EITHER if any(trends) else STEADY
-
-    def _fold(self, node: ir.Fold) -> Trend:
-        elements = STEADY  # whether elements can come (1) or go (-1)
-        for clause in node.clauses:
-            if isinstance(clause, ir.Where):
-                elements |= self.of(clause.condition)
-            elif isinstance(clause.source, self.moving):
-                elements |= RISES
-            elif contains(clause.source, self.moving):
-                return EITHER
-        if node.kind == "sum":
-            return self.of(node.body) | self._scaled(elements, node.body)
-        always_some = all(isinstance(c, ir.For) and isinstance(c.source, ir.Members) for c in node.clauses)
-        if not always_some and (elements or (node.empty and self.of(node.empty))):
-            return EITHER
-        return self.of(node.body) | (elements if node.kind == "max" else _reversed(elements))
-
-
-class _Joining(_Trends):
-    """When an order joins a batch that is not empty and keeps its policy."""
-
-    moving = ir.Members, ir.Keys, ir.Size, ir.Total, ir.KeyTotal, ir.Rank, ir.Distance, ir.TakenIn
-
-    def __init__(self, ranges: Ranges, routes: Trend) -> None:
-        super().__init__(ranges)
-        self._routes = routes
-
-    def of(self, node: ir.Int) -> Trend:
-        match node:
-            case ir.Size():
-                return RISES
-            case ir.Total():
-                return self._signs(node)
-            case ir.KeyTotal(key=key):
-                return EITHER if self.of(key) else self._signs(node)
-            case ir.Distance():
-                return self._routes
-        return super().of(node)
+def waiting_can_help(program: Program) -> bool:
+    timed = (term.formula for term in program.terms if contains(term.formula, ir.Start))
+    return not all(never_gains_by_waiting(formula, program.ranges) for formula in timed)

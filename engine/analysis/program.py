@@ -1,11 +1,14 @@
 """A model's rules as integer formulas, with what is known about them before any search."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
+from math import ceil, lcm
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.data.types import NUMBER
 from pickrule.dsl.diagnostics import InputError, Place, error
 from pickrule.dsl.exact import Number, tidy
 from pickrule.dsl.guards import spelled_out
@@ -13,8 +16,11 @@ from pickrule.dsl.model import Model, Rule
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.arrange import arranged, simplified
+from pickrule.engine.analysis.coded import Coded
+from pickrule.engine.analysis.horizon import Horizon, find_horizon
 from pickrule.engine.analysis.loops import Lowering
-from pickrule.engine.analysis.ranges import Ranges
+from pickrule.engine.analysis.lower import Binding
+from pickrule.engine.analysis.ranges import Extent, Ranges
 from pickrule.engine.analysis.tabulate import TooManyCombinations
 
 LARGEST = 1 << 62  # one bit is the sign, and one is room for the difference of two values
@@ -53,11 +59,29 @@ class Level:
 
 
 @dataclass(frozen=True)
+class Timeline:
+    """`busy` is how long `batch` keeps its picker, in units of which `per_step` make a step."""
+
+    batch: ir.Var
+    busy: ir.Int
+    per_step: Fraction
+    horizon: Horizon
+    latest: int  # no plan that a search passes through has a later start
+
+    def fits(self, ranges: Ranges) -> bool:
+        work = ranges.of(ir.Fold("sum", (ir.For(self.batch, ir.Batches()),), self.busy))[1]
+        return (
+            max(work * self.per_step.denominator, ceil(self.latest * self.per_step), ranges.widest) < LARGEST
+        )
+
+
+@dataclass(frozen=True)
 class Program:
     model: Model
     terms: tuple[Term, ...]
     levels: tuple[Level, ...]
     ranges: Ranges
+    timeline: Timeline | None
 
     @property
     def orders(self) -> int:
@@ -70,8 +94,24 @@ class Program:
         return self.orders + (sum(len(parts) > 1 for parts in stock.parts) if stock else 0)
 
     @property
+    def formulas(self) -> list[ir.Int]:
+        """All that an engine works out."""
+        return [term.formula for term in self.terms] + ([self.timeline.busy] if self.timeline else [])
+
+    @cached_property
     def reads_distance(self) -> bool:
-        return any(contains(term.formula, ir.Distance) for term in self.terms)
+        return any(contains(formula, ir.Distance) for formula in self.formulas)
+
+    @property
+    def is_whole(self) -> bool:
+        """Is no plan lost by starting every batch within the horizon? If one may be, nothing is proven."""
+        return self.timeline is None or self.timeline.horizon.suffices_for([term.rule for term in self.terms])
+
+    @property
+    def pickers(self) -> int:
+        """0 if there is no limit to them, or no schedule."""
+        schedule = self.model.schedule
+        return schedule.pickers.size if schedule and schedule.pickers else 0
 
     @property
     def policies(self) -> int:
@@ -90,48 +130,86 @@ class Analysis:
         self.model = model
         self._lowering = Lowering(model)
         self._programs: dict[tuple[bool, bool], Program] = {}
+        self._formulas: dict[tuple[Rule, bool, bool], Coded] = {}
+        policies, pickers = model.data.policies, model.schedule and model.schedule.pickers
+        self._extent = Extent(
+            model.data.orders.size, policies.size if policies else 1, pickers.size if pickers else 1
+        )
 
     def program(self, graded: bool, by_batch: bool) -> Program:
         """`graded`: a hard rule gives its violation; if not, the number of its instances that fail.
 
-        `by_batch`: rules about orders and pairs are moved to the batch that they concern.
+        `by_batch`: rules about orders and pairs are moved to the batch that they concern. Those about
+        times always are. A graded program is for a search, so it leaves out the physics that one upholds.
         """
         if (graded, by_batch) not in self._programs:
-            model, policies = self.model, self.model.data.policies
-            ranges = Ranges(model.data.orders.size, policies.size if policies else 1)
-            terms = tuple(self._term(rule, graded, by_batch, ranges) for rule in model.rules)
+            model, timeline = self.model, self._timeline
+            ranges = Ranges(replace(self._extent, starts=(0, timeline.latest if timeline else 0)))
+            if timeline and model.schedule and not timeline.fits(ranges):
+                remedy = "Use a larger `step`, or fewer decimals in `batch.duration`."
+                raise error(model.schedule.place, "the times in this schedule can grow past 64 bits", remedy)
+            terms = tuple(self._term(rule, graded, by_batch, ranges) for rule in self._rules(graded))
             if graded and model.leave_out and model.data.stock:
                 terms += (_overdraft(sum(model.data.stock.needed)),)
             levels = tuple(_level(terms, priority) for priority in model.priorities)
-            self._programs[graded, by_batch] = Program(model, terms, levels, ranges)
+            self._programs[graded, by_batch] = Program(model, terms, levels, ranges, timeline)
         return self._programs[graded, by_batch]
 
+    def _rules(self, graded: bool) -> list[Rule]:
+        physics = self.model.physics
+        return [
+            *self.model.rules,
+            *(rule for rule in physics.rules if not graded or rule is physics.overtime),
+        ]
+
+    @cached_property
+    def _timeline(self) -> Timeline | None:
+        model, batch, var = self.model, e.batch_variable(), ir.Var("batch")
+        if model.schedule is None:
+            return None
+        with _named(Rule("batch.duration", model.schedule.place, "hard", (), e.TRUE)):
+            busy = self._lowering.lower(e.Busy(NUMBER, batch), {batch: Binding(var, coded=Coded(var))})
+        assert isinstance(busy.formula, ir.Busy)
+        per_step, ranges = Fraction(model.schedule.step * busy.scale), Ranges(self._extent)
+        every = ir.Fold("sum", (ir.For(var, ir.Batches()),), busy.formula)
+        work = ceil(ranges.shared_out(every, *ranges.of(every))[1] / per_step) + self._extent.orders
+        formulas = {rule: self._lowered(rule, True, True).formula for rule in self._rules(graded=True)}
+        horizon = find_horizon(model, formulas, self._extent, work)
+        return Timeline(var, busy.formula.formula, per_step, horizon, horizon.steps + work)
+
+    def _lowered(self, rule: Rule, graded: bool, by_batch: bool) -> Coded:
+        model, graded = self.model, graded or rule.kind != "hard"
+        if (rule, graded, by_batch) not in self._formulas:
+            cost = rule.cost if graded else e.total(rule.clauses, e.negation(rule.body))
+            with _named(rule):
+                written = simplified(spelled_out(cost, model.leave_out))
+                written = arranged(written, model.data, model.leave_out) if by_batch else written
+                self._formulas[rule, graded, by_batch] = self._lowering.lower(written, {})
+        return self._formulas[rule, graded, by_batch]
+
     def _term(self, rule: Rule, graded: bool, by_batch: bool, ranges: Ranges) -> Term:
-        model = self.model
-        cost = rule.cost if graded or rule.kind != "hard" else e.total(rule.clauses, e.negation(rule.body))
-        try:
-            written = simplified(spelled_out(cost, model.leave_out))
-            plain = self._lowering.lower(written, {})
-            coded = (
-                self._lowering.lower(arranged(written, model.data, model.leave_out), {})
-                if by_batch
-                else plain
-            )
+        plain = self._lowered(rule, graded, by_batch=False)
+        with _named(rule):
+            coded = self._lowered(rule, graded, by_batch or ir.is_scheduled(plain.formula))
             low, high = ranges.of(coded.formula)
             # Moving a rule to its batch turns it into a difference, whose range says less.
             low = max(low, ranges.of(plain.formula)[0] * coded.scale // plain.scale)
-        except TooManyCombinations:
-            message = f'rule "{rule.name}" has too many combinations of values to work out'
-            raise error(
-                rule.place, message, "Let each text function or `distinct` read one row at a time."
-            ) from None
-        except RecursionError:
-            raise error(
-                rule.place, f'rule "{rule.name}" nests too deeply', "Split it into several."
-            ) from None
         if max(ranges.widest, coded.scale) >= LARGEST:
-            raise _too_large(rule)
+            raise _too_large(rule, ir.is_scheduled(plain.formula))
         return Term(rule, coded.formula, coded.scale, max(low, 0) if rule.kind == "hard" else low, high)
+
+
+@contextmanager
+def _named(rule: Rule) -> Iterator[None]:
+    try:
+        yield
+    except TooManyCombinations:
+        message = f'rule "{rule.name}" has too many combinations of values to work out'
+        raise error(
+            rule.place, message, "Let each text function or `distinct` read one row at a time."
+        ) from None
+    except RecursionError:
+        raise error(rule.place, f'rule "{rule.name}" nests too deeply', "Split it into several.") from None
 
 
 def _overdraft(most: int) -> Term:
@@ -150,9 +228,10 @@ def _level(terms: tuple[Term, ...], priority: int) -> Level:
     return level
 
 
-def _too_large(rule: Rule) -> InputError:
+def _too_large(rule: Rule, timed: bool = False) -> InputError:
     return error(
         rule.place,
         f'the numbers in rule "{rule.name}" can grow past 64 bits',
-        "Use larger units or fewer decimals, as in `round(x, 2)`. In place of a huge weight, use `priority`.",
+        "Use larger units or fewer decimals, as in `round(x, 2)`. In place of a huge weight, use `priority`."
+        + "\nAn `end` for the schedule keeps times small." * timed,
     )

@@ -1,6 +1,7 @@
 """The least and greatest value that each formula can take, in any plan."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import product
 
 from pickrule.dsl.tree import children
@@ -11,11 +12,21 @@ Range = tuple[int, int]
 _WIDE = 1 << 40  # below this, a tighter range is not worth the time
 
 
+@dataclass(frozen=True)
+class Extent:
+    """What a plan can choose from."""
+
+    orders: int
+    policies: int = 1
+    pickers: int = 1
+    starts: Range = (0, 0)
+
+
 class Ranges:
     """A variable's range is known once the fold that binds it has been asked for."""
 
-    def __init__(self, orders: int, policies: int, largest_batch: int | None = None) -> None:
-        self._orders, self._policies, self._largest = orders, policies, largest_batch or orders
+    def __init__(self, extent: Extent, largest_batch: int | None = None) -> None:
+        self._extent, self._orders, self._largest = extent, extent.orders, largest_batch or extent.orders
         self._known: dict[int, tuple[object, Range]] = {}
         self.widest = 0  # the greatest size of any value met so far
 
@@ -23,6 +34,9 @@ class Ranges:
         if id(node) not in self._known:
             self._remember(node, self._of(node))
         return self._known[id(node)][1]
+
+    def bind(self, var: ir.Var, like: ir.Int) -> None:
+        self._remember(var, self.of(like))
 
     def _remember(self, node: object, found: Range) -> None:
         self._known[id(node)] = node, found  # holding the node keeps its id from being reused
@@ -43,9 +57,8 @@ class Ranges:
                 fewest, most = self.count(clauses)
                 low, high = self.of(body)
                 if kind == "sum":
-                    return self._shared_out(
-                        node, min(low * fewest, low * most), max(high * fewest, high * most)
-                    )
+                    low, high = min(low * fewest, low * most), max(high * fewest, high * most)
+                    return self.shared_out(node, low, high) if max(-low, high) > _WIDE else (low, high)
                 otherwise = self.of(empty) if empty else (0, 0) if not fewest else (low, high)
                 return min(low, otherwise[0]), max(high, otherwise[1])
             case ir.Total(batch, weights):
@@ -57,7 +70,16 @@ class Ranges:
                 return low, self._sums([max(row.values(), default=0) for row in grid.rows])[1]
             case ir.PolicyOf(batch):
                 self.of(batch)
-                return 0, self._policies - 1
+                return 0, self._extent.policies - 1
+            case ir.PickerOf(batch):
+                self.of(batch)
+                return 0, self._extent.pickers - 1
+            case ir.Start(batch):
+                self.of(batch)
+                return self._extent.starts
+            case ir.Busy(batch, formula):
+                self.of(batch)
+                return self.of(formula)
             case ir.Size(batch):
                 self.of(batch)
                 return 0, self._largest
@@ -83,14 +105,14 @@ class Ranges:
         low = sum(value for value in ordered[: self._largest] if value < 0)
         return low, sum(value for value in ordered[-self._largest :] if value > 0)
 
-    def _shared_out(self, node: ir.Fold, low: int, high: int) -> Range:
-        """Narrows a wide sum over batches: they can be many or large, but not both."""
-        split = ir.per_batch(node) if max(-low, high) > _WIDE and self._largest == self._orders else None
+    def shared_out(self, node: ir.Fold, low: int, high: int) -> Range:
+        """Narrows a sum over batches: they can be many or large, but not both."""
+        split = ir.per_batch(node) if self._largest == self._orders else None
         if split is None:
             return low, high
         least = most = 0
         for power in range(self._orders.bit_length()):
-            sized = Ranges(self._orders, self._policies, min((2 << power) - 1, self._orders))
+            sized = Ranges(self._extent, min((2 << power) - 1, self._orders))
             for var in ir.free_variables(split[1]):
                 sized._remember(var, self.of(var))
             share, batches = sized.of(split[1]), -(-self._orders // (1 << power))
@@ -171,8 +193,14 @@ def _operation_range(name: str, args: Sequence[Range]) -> Range:
             return max(a, c), max(b, d)
         case "abs":
             return max(a, -b, 0), max(-a, b)
+        case "if" if a == b:
+            return args[1 if a else 2]
         case "if":
             return min(args[1][0], c), max(args[1][1], d)
+        case "<":
+            return int(b < c), int(a < d)
+        case "<=":
+            return int(b <= c), int(a <= d)
         case "%":
             return min(c + 1, 0), max(d - 1, 0)
     return 0, 1

@@ -32,7 +32,9 @@ def as_sums(expr: e.Aggregate) -> e.Expr:
 def _mean_date(expr: e.Aggregate, count: e.Expr) -> e.Expr:
     """Counts from a date in the data, as millionths of a second since 1970 would soon outgrow 64 bits."""
     reads = (part for part in walk(expr.body) if isinstance(part, e.Read) and part.type.dated)
-    start = min((date for part in reads for date in part.field.values if date is not None), default=0) // 1
+    dates = [date for part in reads for date in part.field.values if date is not None]
+    dates += [part.origin for part in walk(expr.body) if isinstance(part, e.StartOf)]
+    start = min(dates, default=0) // 1
     place = expr.place or Place("")
     origin, step = e.Const(NUMBER, start, place), e.Const(NUMBER, Fraction(1, 10**DECIMALS), place)
     twice = e.number(

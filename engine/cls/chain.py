@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from pickrule.engine.cls.crew import Crew
-from pickrule.engine.cls.walker import Snapshot, Walker
+from pickrule.engine.cls.snapshot import Snapshot
+from pickrule.engine.cls.walker import Walker
 from pickrule.engine.native.machine import Native, SymbolTable, shared
 from pickrule.engine.partition import cover
 from pickrule.engine.partition.columns import WAITS, Columns, Duals, Floats, Longs
@@ -101,6 +102,7 @@ class Chain:
             walker.counters["scored"] += (work + 4 * len(self._market.columns)) // _WORK_PER_MOVE + 500
             if changed and (crew.program.model.leave_out or waiting not in homes):
                 crew.adopt(walker, self._proposal(current))
+                crew.dispatch(walker)
                 if self._unpriced() - unpriced > slack + 1e-6 * abs(unpriced):
                     crew.adopt(walker, current)
                 current = walker.current()
@@ -109,10 +111,8 @@ class Chain:
 
     def _proposal(self, current: Snapshot) -> Snapshot:
         batch_of, policy = (self._site.symbols[name] for name in ("batch_of", "policy"))
-        return Snapshot(
-            batch_of[: len(current.batch_of)].astype(np.int32),
-            policy[: len(current.policy)].astype(np.int32),
-            current.taken,
+        return current.regrouped(
+            batch_of[: len(current.batch_of)].astype(np.int32), policy[: len(current.policy)].astype(np.int32)
         )
 
     def _unpriced(self) -> float:

@@ -4,17 +4,24 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.kernel.loading import Kernel
-from pickrule.engine.cls.kernel.state import Ints
-from pickrule.engine.cls.walker import Snapshot, Walker
+from pickrule.engine.cls.kernel.state import Ints, Postings
+from pickrule.engine.cls.snapshot import TURN, Snapshot
+from pickrule.engine.cls.walker import Walker
 from pickrule.engine.outcome import Limits, Progress
+from pickrule.engine.timing.site import APART, NATURAL
 
 T = TypeVar("T")
 
 _TYPICAL_SPEED = 8e6  # moves a second, for planning a time budget before any has been measured
+_TIMED_SPEED = 2e6
 _REPORT_EVERY = 0.1
 
 
@@ -48,7 +55,9 @@ class Crew:
 
     def moves_in(self, budget: float) -> float:
         """About how many moves one thread makes in so much of the budget."""
-        return max(budget, 0) * (1 if self.repeatable else _TYPICAL_SPEED)
+        return max(budget, 0) * (
+            1 if self.repeatable else _TIMED_SPEED if self.program.timeline else _TYPICAL_SPEED
+        )
 
     def past(self, walker: Walker, reading: float) -> bool:
         return self.limits.stop.is_set() or self.now(walker) >= reading
@@ -87,4 +96,21 @@ class Crew:
         self.each(lambda n, walker: self.adopt(walker, best))
 
     def adopt(self, walker: Walker, plan: Snapshot) -> None:
-        self.kernel.adopt(walker.search, plan.batch_of, plan.policy, plan.taken)
+        self.kernel.adopt(walker.search, plan.batch_of, plan.policy, plan.taken, Postings(*plan.postings))
+
+    def dispatch(self, walker: Walker) -> None:
+        """Makes the walker's plan a real one, by giving a picker to each batch that is timed as if alone."""
+        if walker.search.plan.timed:
+            turns, plan = walker.postings[TURN], walker.search.plan
+            slots = np.flatnonzero((turns[:-1] == APART) & (plan.size[:-1] > 0)).astype(np.int32)
+            turns[(turns == APART) & (plan.size == 0)] = NATURAL
+            slots = slots[np.argsort(walker.search.times.place[slots], kind="stable")]
+            self.kernel.dispatch(walker.search, slots, len(slots), NATURAL)
+
+    def free(self, walker: Walker, orders: NDArray[np.bool_] | bool = True) -> None:
+        """Lets the walker move just these orders, and never frozen ones."""
+        self.kernel.set_reach(walker.search, self.near, (self.movable & orders).astype(np.int32))
+
+    @cached_property
+    def movable(self) -> NDArray[np.bool_]:
+        return np.array([not self.program.model.earlier.holds(order) for order in range(self.program.orders)])

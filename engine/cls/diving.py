@@ -4,7 +4,8 @@ import numpy as np
 
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.runs import SHORTEST_RUN, Runner
-from pickrule.engine.cls.walker import Snapshot, Walker
+from pickrule.engine.cls.snapshot import Snapshot
+from pickrule.engine.cls.walker import Walker
 from pickrule.engine.partition.columns import Columns, Floats
 from pickrule.engine.partition.dive import Diver
 from pickrule.engine.partition.pricing import Pricer
@@ -34,6 +35,7 @@ class Diving:
             fixed, seen = self._diver.dive(known, counts[len(results) % len(counts)])
             self.seen.append(seen)
             crew.adopt(walker, _with_the_rest_alone(fixed, start))
+            crew.dispatch(walker)
             self._anneal(~np.isin(np.arange(crew.program.orders), fixed.members), _REST_LENGTH, warmth=2.0)
             self._anneal(np.ones(crew.program.orders, bool), _POLISH_LENGTH, warmth=1.0)
             results.append(walker.current())
@@ -41,7 +43,7 @@ class Diving:
 
     def _anneal(self, movable: np.typing.NDArray[np.bool_], length: int, warmth: float) -> None:
         if movable.any():
-            self._crew.kernel.set_reach(self._walker.search, self._crew.near, movable.astype(np.int32))
+            self._crew.free(self._walker, movable)
             self._runner.run(max(length * int(movable.sum()) ** 2, SHORTEST_RUN), warmth)
 
     def _spend(self, work: int) -> bool:
@@ -55,4 +57,4 @@ def _with_the_rest_alone(fixed: Columns, start: Snapshot) -> Snapshot:
     batch_of, policy = np.arange(orders, dtype=np.int32), np.zeros_like(start.policy)
     policy[:orders] = start.policy[start.batch_of]
     batch_of[fixed.members], policy[firsts] = np.repeat(firsts, np.diff(fixed.starts)), fixed.policy
-    return Snapshot(batch_of, policy, start.taken)
+    return start.regrouped(batch_of, policy)

@@ -11,6 +11,7 @@ from pickrule.engine.cls import recombine
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel import loading
 from pickrule.engine.cls.opening import NEIGHBOURS, open_search
+from pickrule.engine.cls.resuming import tidy_up
 from pickrule.engine.cls.runs import run_apart, run_briefly
 from pickrule.engine.cls.stage import plan_stage
 from pickrule.engine.cls.teamwork import run_together, team_size
@@ -36,7 +37,8 @@ def solve(analysis: Analysis, limits: Limits) -> Outcome:
         limits.deadline = max(limits.deadline, time.monotonic() + _LEAST_SECONDS)
         open_search(crew)
         began = time.monotonic()
-        _search(crew)
+        if crew.movable.any():
+            _search(crew)
     return _outcome(crew, time.monotonic() - began)
 
 
@@ -91,18 +93,22 @@ def _search(crew: Crew) -> None:
 
 
 def _outcome(crew: Crew, seconds: float) -> Outcome:
-    best, levels = crew.best(), crew.program.levels
+    best, levels, model, walker = crew.best(), crew.program.levels, crew.program.model, crew.walkers[0]
     violation, *costs = best.rank
-    plan = routed(crew.program.model, best.decisions(), effort_for(crew.program))
+    crew.adopt(walker, best)
+    if model.schedule:
+        tidy_up(crew, walker)
+    plan = routed(model, walker.decisions(model.schedule), effort_for(crew.program))
     if violation:
         return Outcome(NAME, nearest=plan, moves=crew.moves, search_seconds=seconds)
     objective = tuple(level.exact(cost) for level, cost in zip(levels, costs, strict=True))
     # The only proof that a local search has: the cost cannot be lower in any plan at all.
-    sure = all(route.certain for route in plan.routes) or shorter_is_better(crew.program)
+    sure = crew.program.is_whole and (
+        all(route.certain for route in plan.routes) or shorter_is_better(crew.program)
+    )
     at_floor = [sure and cost == level.floor for level, cost in zip(levels, costs, strict=True)]
     bound = tuple(value if proven else None for value, proven in zip(objective, at_floor, strict=True))
-    crew.adopt(crew.walkers[0], best)
-    values = zip(crew.program.terms, crew.walkers[0].search.rules.value.tolist(), strict=True)
+    values = zip(crew.program.terms, walker.search.rules.value.tolist(), strict=True)
     by_rule = {term.rule: term.exact(value) for term, value in values if term.rule.kind != "hard"}
     return Outcome(
         NAME, plan, by_rule, sure and all(at_floor), bound, moves=crew.moves, search_seconds=seconds

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pickrule.engine.analysis.monotone import waiting_can_help
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.kernel import anneal as a
 from pickrule.engine.cls.kernel.state import Floats
@@ -9,7 +10,7 @@ from pickrule.engine.cls.kernel.state import Floats
 _USUAL = {
     **{a.NEAR_SWAP: 50.0, a.TWIN_SWAP: 3.0, a.ANY_SWAP: 12.0, a.NEAR_JOIN: 14.0, a.ANY_JOIN: 4.0},
     **{a.OPEN: 1.0, a.LEAVE: 3.0, a.REPOLICY: 8.0, a.CHAIN: 4.0, a.REGROUP: 1.0, a.DISSOLVE: 1.0},
-    **{a.RESOURCE: 60.0, a.RESTOCK: 40.0},
+    **{a.RESOURCE: 60.0, a.RESTOCK: 40.0, a.REPOST: 20.0},
 }
 _MEMORY = 0.8
 
@@ -18,6 +19,7 @@ def _usual(program: Program) -> Floats:
     shares = np.array([_USUAL[kind] for kind in range(a.KINDS)])
     shares[a.LEAVE] *= program.model.leave_out
     shares[a.REPOLICY] *= program.policies > 1
+    shares[a.REPOST] *= program.pickers > 0 or waiting_can_help(program)
     stock = program.model.data.stock
     shares[[a.RESOURCE, a.RESTOCK]] *= bool(stock and len(stock.place) > len(stock.parts))
     if program.orders == 1:

@@ -13,8 +13,9 @@ from pickrule.engine.cls.chain import Chain, Market
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.diving import Diving
 from pickrule.engine.cls.runs import SHORTEST_RUN, Runner
+from pickrule.engine.cls.snapshot import Snapshot
 from pickrule.engine.cls.stage import Cooling, Stage
-from pickrule.engine.cls.walker import Snapshot, Walker
+from pickrule.engine.cls.walker import Walker
 from pickrule.engine.generate.pool import OPEN
 from pickrule.engine.partition.columns import Columns, Floats, admit_valid, factors, open_pool
 from pickrule.engine.partition.relaxation import Relaxation
@@ -32,7 +33,7 @@ _IDLE_ROUNDS, _FRUITLESS_ROUNDS = 2, 14
 def suits(crew: Crew, stage: Stage, until: float) -> bool:
     """Is there a price to go by, and time for a round or two?"""
     program, pool, plan = crew.program, crew.walkers[0].pool, crew.walkers[0].search.plan
-    if pool is None or not _FEWEST_ORDERS <= program.orders <= _MOST_ORDERS:
+    if pool is None or program.model.earlier.frozen or not _FEWEST_ORDERS <= program.orders <= _MOST_ORDERS:
         return False
     aims = [program.terms.index(term) for term in program.levels[stage.entry - 1].terms]
     planned, moves = (

@@ -1,46 +1,26 @@
 """One thread's copy of the plan and of the rules' state, as Python sees it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.time.schedule import Schedule
+from pickrule.engine.analysis.monotone import waiting_can_help
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.kernel import state
 from pickrule.engine.cls.kernel.anneal import TALLY_SIZE
 from pickrule.engine.cls.kernel.plan import POOL_PER_ORDER
 from pickrule.engine.cls.kernel.sources import MOST_TAKES
+from pickrule.engine.cls.kernel.trail import MOST_REPOSTS
+from pickrule.engine.cls.snapshot import Snapshot, rank_of
 from pickrule.engine.generate.functions import Generated
 from pickrule.engine.native.machine import Native
 from pickrule.engine.partition.columns import Columns
-from pickrule.engine.scorer import decisions_from
+from pickrule.engine.scorer import Draft, decisions_from
+from pickrule.engine.timing.site import APART_COUNT
 
 _WORST = 1 << 62
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """A plan, and its cost by channel."""
-
-    batch_of: state.Ints
-    policy: state.Ints
-    taken: state.Longs
-    cost: tuple[int, ...] = ()
-    hard: int = 0
-
-    @property
-    def rank(self) -> tuple[int, ...]:
-        return _rank(self.cost, self.hard)
-
-    def decisions(self) -> Decisions:
-        members: dict[int, list[int]] = {}
-        for order, slot in enumerate(self.batch_of.tolist()):
-            members.setdefault(slot, []).append(order)
-        members.pop(len(self.policy) - 1, None)
-        batches = ((orders, int(self.policy[slot])) for slot, orders in members.items())
-        return decisions_from(batches, self.taken.tolist())
 
 
 class Walker:
@@ -58,6 +38,11 @@ class Walker:
         self.native, (self._table, self._supplied) = native, generated.symbols.instantiate(own)
         self.arrays, self.pool, self.generated = self._table.symbols, generated.pool, generated
         stock = _stock(program, self.arrays, native)
+        self.postings = self._supplied.get("postings", np.zeros((3, 0), np.int64))
+        self._best_postings, plan = (
+            self.postings.copy(),
+            plan._replace(postings=state.Postings(*self.postings)),
+        )
         place = {term.rule: (n, 1) for n, term in enumerate(program.hard)}
         for n, level in enumerate(program.levels, len(program.hard)):
             place |= {term.rule: (n, level.factor(term)) for term in level.terms}
@@ -76,6 +61,7 @@ class Walker:
             np.array([place[term.rule][0] for term in program.terms], np.int32),
             np.array([place[term.rule][1] for term in program.terms], np.int64),
             np.zeros(channels, np.int64),
+            self.arrays["counts"][APART_COUNT:] if plan.timed else np.zeros(1, np.int64),
         )
         worst, entries = np.full(channels, _WORST, np.int64), orders + slots + stock.parts
         self.search = state.Search(
@@ -85,16 +71,33 @@ class Walker:
                 worst,
                 plan.batch_of.copy(),
                 _ints(slots),
+                state.Postings(*self._best_postings),
                 stock.taken[: stock.parts].copy(),
                 _ints(entries),
                 _ints(entries),
             ),
-            state.Reach(neighbours, _ints(orders), _ints(orders), _ints(orders * neighbours), _ints(orders)),
-            state.Trail(_ints(slots), _ints(slots), np.zeros_like(value), np.zeros_like(value)),
+            state.Reach(
+                neighbours,
+                _ints(orders),
+                _ints(orders),
+                _ints(orders * neighbours),
+                _ints(orders),
+                _ints(max(program.pickers, 1)),
+            ),
+            state.Trail(
+                _ints(slots),
+                _ints(slots),
+                np.zeros_like(value),
+                np.zeros_like(value),
+                _ints(MOST_REPOSTS),
+                _postings(MOST_REPOSTS),
+            ),
             state.Penalties(*(np.zeros(channels) for _ in state.Penalties._fields)),
             stock,
+            _times(program, self.arrays, native),
         )
         self.counters = plan.counters[0]
+        self.set_pickers(np.arange(max(program.pickers, 1)))
         self.tally = np.zeros(TALLY_SIZE)
         self.work = 0
         self.searching = False
@@ -109,6 +112,10 @@ class Walker:
         """What counts against a budget. Where few moves exist to be scored, drawing them counts too."""
         return max(self.scored, self.work // 8)
 
+    def set_pickers(self, pickers: state.Longs) -> None:
+        """Lets this thread give batches to these only."""
+        self.search.reach.pickers[: len(pickers)], self.counters["pickers"] = pickers, len(pickers)
+
     def set_penalties(self, now: state.Floats, least: state.Floats, most: state.Floats) -> None:
         penalties, rules = self.search.penalties, self.search.rules
         penalties.now[:], penalties.least[:], penalties.most[:], penalties.when_met[:] = now, least, most, now
@@ -118,8 +125,27 @@ class Walker:
         plan, rules, stock = self.search.plan, self.search.rules, self.search.stock
         taken = stock.taken[: stock.parts].copy()
         return Snapshot(
-            plan.batch_of.copy(), plan.policy.copy(), taken, tuple(rules.cost.tolist()), rules.hard
+            plan.batch_of.copy(),
+            plan.policy.copy(),
+            taken,
+            self.postings.copy(),
+            tuple(rules.cost.tolist()),
+            rules.hard,
         )
+
+    def decisions(self, schedule: Schedule | None) -> Decisions:
+        plan, members = self.search.plan, dict[int, list[int]]()
+        for order, slot in enumerate(plan.batch_of.tolist()):
+            members.setdefault(slot, []).append(order)
+        members.pop(plan.waiting, None)
+
+        def draft(slot: int) -> Draft:
+            if schedule is None:
+                return Draft(members[slot], int(plan.policy[slot]))
+            start = schedule.time_at(int(self.search.times.start[slot]))
+            return Draft(members[slot], int(plan.policy[slot]), int(plan.postings.picker[slot]), start)
+
+        return decisions_from(map(draft, members), self.current().taken.tolist())
 
     @property
     def slots_in_use(self) -> state.Longs:
@@ -141,11 +167,11 @@ class Walker:
 
     @property
     def violation(self) -> int:
-        return _rank(self.search.rules.cost.tolist(), self.search.rules.hard)[0]
+        return rank_of(self.search.rules.cost.tolist(), self.search.rules.hard)[0]
 
     @property
     def best_rank(self) -> tuple[int, ...]:
-        return _rank(self.search.best.cost.tolist(), self.search.rules.hard)
+        return rank_of(self.search.best.cost.tolist(), self.search.rules.hard)
 
     def best(self) -> Snapshot:
         best = self.search.best
@@ -153,14 +179,10 @@ class Walker:
             best.batch_of.copy(),
             best.policy.copy(),
             best.taken.copy(),
+            self._best_postings.copy(),
             tuple(best.cost.tolist()),
             self.search.rules.hard,
         )
-
-
-def _rank(cost: Sequence[int], hard: int) -> tuple[int, ...]:
-    """The total violation, then each priority's cost: the lower, the better the plan."""
-    return sum(cost[:hard]), *cost[hard:]
 
 
 def _ints(*shape: int) -> state.Ints:
@@ -198,6 +220,21 @@ def _stock(program: Program, arrays: dict[str, Any], native: Native) -> state.St
     )
 
 
+def _postings(count: int) -> state.Postings:
+    return state.Postings(*np.zeros((3, count), np.int64))
+
+
+def _times(program: Program, arrays: dict[str, Any], native: Native) -> state.Times:
+    timeline, names = program.timeline, ("start", "start_sum", "length", "place", "before", "after")
+    return state.Times(
+        program.pickers > 0,
+        waiting_can_help(program),
+        timeline.horizon.steps if timeline else 0,
+        native.address("some_mark"),
+        *(arrays[name] if timeline else np.zeros(0, np.int64) for name in names),
+    )
+
+
 def _waiting_plan(program: Program, slots: int, seed: int) -> state.Plan:
     orders, waiting = program.orders, slots - 1
     plan = state.Plan(
@@ -205,6 +242,7 @@ def _waiting_plan(program: Program, slots: int, seed: int) -> state.Plan:
         waiting,
         program.policies,
         program.model.leave_out,
+        program.timeline is not None,
         POOL_PER_ORDER * slots,
         batch_of=np.full(orders, waiting, np.int32),
         position=np.arange(orders, dtype=np.int32),
@@ -213,6 +251,7 @@ def _waiting_plan(program: Program, slots: int, seed: int) -> state.Plan:
         room=_ints(slots),
         members=_ints(POOL_PER_ORDER * slots),
         policy=_ints(slots),
+        postings=_postings(0),
         active=np.arange(slots, dtype=np.int32),
         rank=np.arange(slots, dtype=np.int32),
         active_count=_ints(1),

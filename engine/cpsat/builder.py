@@ -36,6 +36,15 @@ class Builder:
         self.variables.append(self.model.new_int_var(low - offset, high - offset, name))
         return Linear(((len(self.variables) - 1, 1),), offset, low, high)
 
+    def one_among(self, count: int, name: str, used: Value) -> dict[int, Value]:
+        """A condition for each option. Just one holds: the first, unless `used`."""
+        if count <= 1:
+            return {0: 1}
+        options: dict[int, Value] = {n: self.new(0, 1, name.format(n)) for n in range(count)}
+        self.model.add_exactly_one(map(self.literal, options.values()))
+        self.require_zero(minus(1, options[0]), [minus(1, used)])
+        return options
+
     def expression(self, value: Value) -> Any:
         if max(map(abs, bounds(value))) >= LARGEST:
             raise Overflow
@@ -152,11 +161,11 @@ class Builder:
         corners = [x * y for x, y in product(bounds(a), bounds(b))]
 
         def constrain(made: Linear) -> None:
-            self.model.add_multiplication_equality(self.expression(made), [self._affine(a), self._affine(b)])
+            self.model.add_multiplication_equality(self.expression(made), [self.affine(a), self.affine(b)])
 
         return self._define(("*", frozenset([a, b])), min(corners), max(corners), constrain)
 
-    def _affine(self, value: Value) -> Any:
+    def affine(self, value: Value) -> Any:
         return self.expression(self._as_variable(value, *bounds(value)))
 
     def greatest(self, values: Iterable[Value]) -> Value:
@@ -200,9 +209,7 @@ class Builder:
             if isinstance(bottom, int):
                 self.require_between(weighted([(1, top), (-bottom, made)]), 0, bottom - 1)
             else:
-                self.model.add_division_equality(
-                    self.expression(made), self._affine(top), self._affine(bottom)
-                )
+                self.model.add_division_equality(self.expression(made), self.affine(top), self.affine(bottom))
 
         low, high = bounds(top)[0] // bounds(bottom)[1], bounds(top)[1] // bounds(bottom)[0]
         return self._define(("//", top, bottom), low, high, constrain)

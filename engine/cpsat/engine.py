@@ -94,7 +94,9 @@ def _with_routes(outcome: Outcome, result: Result, built: Built, modeller: Model
     assert plan is not None
     if circuits is None:
         return replace(outcome, plan=routed(model, plan, CAREFUL)), False
-    slot_of = {min(orders): slot for slot, orders, _ in built.layout.batches(result.value)}
+    slot_of = {
+        min(batch.orders): slot for slot, batch in built.layout.batches(result.value, model.schedule).items()
+    }
     slots = {
         n: slot_of[orders[0]]
         for n, orders in enumerate(plan.members)
@@ -145,8 +147,9 @@ def _better(old: Outcome, new: Outcome) -> Outcome:
 def _rules_in_conflict(analysis: Analysis, limits: Limits) -> list[Rule]:
     """Each smaller set is proven infeasible in a model of its own; the solver's cores can be wrong."""
     limits.report(Progress("Looking for the rules in conflict"))
-    needed = [rule for rule in analysis.model.rules if rule.kind == "hard"]
-    for rule in list(needed):
+    physics = analysis.model.physics
+    needed = [rule for rule in (*analysis.model.rules, *physics.rules) if rule.kind == "hard"]
+    for rule in [rule for rule in needed if rule is not physics.punctual]:
         others = [other for other in needed if other is not rule]
         try:
             trial = _modeller(analysis, limits, others).build()
@@ -156,4 +159,4 @@ def _rules_in_conflict(analysis: Analysis, limits: Limits) -> list[Rule]:
             continue
         except _OutOfTime:
             break
-    return needed
+    return [rule for rule in needed if rule is not physics.punctual]  # that one goes without saying

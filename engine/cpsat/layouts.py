@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.time.schedule import Schedule
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cpsat.builder import Builder
 from pickrule.engine.cpsat.linear import Value, minus, plus, weighted, within
-from pickrule.engine.scorer import decisions_from
+from pickrule.engine.scorer import Draft, decisions_from
 
 Options = dict[int, Value]  # for each possible value, the condition under which it is the one
 Column = tuple[tuple[int, ...], int]  # orders, and a policy
@@ -36,23 +37,28 @@ class Layout:
     listed: bool
     homes: list[Options] = field(default_factory=list)  # for each order, its slot
     taken: list[Value] = field(default_factory=list)  # with stock, for each part of a line
+    pickers: dict[Slot, Options] = field(default_factory=dict)  # with a schedule
+    starts: dict[Slot, Value] = field(default_factory=dict)  # in steps
 
-    def batches(self, value_of: Callable[[Value], int]) -> list[tuple[Slot, list[int], int]]:
-        """Each slot that is used, with its orders and its policy."""
+    def picker_of(self, slot: Slot) -> Options:
+        return self.pickers.get(slot, {0: 1})
+
+    def batches(self, value_of: Callable[[Value], int], schedule: Schedule | None) -> dict[Slot, Draft]:
+        """Of the slots that are used."""
 
         def holding(options: Options) -> list[int]:
             return [option for option, condition in options.items() if value_of(condition)]
 
-        return [
-            (slot, holding(slot.members), holding(slot.policy)[0])
-            for slot in self.slots
-            if value_of(slot.used)
-        ]
+        def draft(slot: Slot) -> Draft:
+            start = schedule.time_at(value_of(self.starts[slot])) if schedule else 0
+            return Draft(
+                holding(slot.members), holding(slot.policy)[0], holding(self.picker_of(slot))[0], start
+            )
 
-    def decisions(self, value_of: Callable[[Value], int]) -> Decisions:
-        return decisions_from(
-            (batch[1:] for batch in self.batches(value_of)), list(map(value_of, self.taken))
-        )
+        return {slot: draft(slot) for slot in self.slots if value_of(slot.used)}
+
+    def decisions(self, value_of: Callable[[Value], int], schedule: Schedule | None) -> Decisions:
+        return decisions_from(self.batches(value_of, schedule).values(), list(map(value_of, self.taken)))
 
 
 def assignment(build: Builder, program: Program, count: int, check_time: Callable[[], None]) -> Layout:
@@ -73,7 +79,8 @@ def assignment(build: Builder, program: Program, count: int, check_time: Callabl
                 used = begun[order] = build.any([used, here])
                 if rank:
                     build.model.add_implication(build.literal(here), build.literal(earlier[order - 1]))
-        slots.append(Slot(used, members, _policy(build, program.policies, used, rank), rank))
+        policy = build.one_among(program.policies, f"policy_{{}}_for_{rank}", used)
+        slots.append(Slot(used, members, policy, rank))
     layout = _covering(build, program, Layout(slots, listed=False))
     layout.taken = _taken(build, program, layout)
     return layout
@@ -94,15 +101,6 @@ def _taken(build: Builder, program: Program, layout: Layout) -> list[Value]:
     for place, amounts in drawn.items():
         build.require_between(plus(*amounts), None, stock.supply[place])
     return taken
-
-
-def _policy(build: Builder, policies: int, used: Value, rank: int) -> Options:
-    if policies == 1:
-        return {0: 1}
-    options: Options = {n: build.new(0, 1, f"policy_{n}_for_{rank}") for n in range(policies)}
-    build.model.add_exactly_one(map(build.literal, options.values()))
-    build.require_zero(minus(1, options[0]), [minus(1, used)])
-    return options
 
 
 def partition(build: Builder, program: Program, columns: Sequence[Column]) -> Layout:

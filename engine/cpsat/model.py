@@ -13,6 +13,7 @@ from pickrule.engine.cpsat import layouts, sizing
 from pickrule.engine.cpsat.builder import Builder, Overflow
 from pickrule.engine.cpsat.linear import Value, weighted
 from pickrule.engine.cpsat.shortlist import FIRST_SIZE, Shortlist, every_batch
+from pickrule.engine.cpsat.timetable import Timetable, add_postings
 from pickrule.engine.cpsat.tours import Circuits, Lengths, listed_distance
 from pickrule.engine.cpsat.unroll import Unroller
 from pickrule.engine.partition.listing import list_all
@@ -36,7 +37,7 @@ class Built:
     costs: dict[Rule, Value]  # each on its term's scale
     objectives: list[Value]  # one for each priority, on its level's scale
     outside: Number | float
-    certain: bool  # if not, some routes in it may not be the shortest, and it proves nothing
+    certain: bool  # if not, it may lack shorter routes or later starts, and proves nothing
     circuits: Circuits | None
 
 
@@ -108,6 +109,11 @@ class Modeller:
         distance = circuits.distance if circuits else lambda slot: listed_distance(self.lengths, slot.columns)
         unroller = Unroller(build, layout, self._check_time, distance)
         try:
+            if program.timeline:
+                add_postings(build, program, layout)
+                timetable = Timetable(build, program, layout, unroller)
+                unroller.busy = timetable.busy
+                timetable.keep_apart()
             for term in program.hard:
                 unroller.require_none(term.formula, {})
             costs = {
@@ -121,7 +127,9 @@ class Modeller:
             weighted((level.factor(term), costs[term.rule]) for term in level.terms)
             for level in program.levels
         ]
-        certain = self.lengths.certain and (self.shortlist is None or self.shortlist.certain)
+        certain = (
+            program.is_whole and self.lengths.certain and (self.shortlist is None or self.shortlist.certain)
+        )
         return Built(program, build, layout, costs, objectives, outside, certain, circuits)
 
 

@@ -11,12 +11,14 @@ from ortools.sat.python import cp_model
 from pickrule.dsl.exact import Number
 from pickrule.engine.cpsat.builder import Overflow
 from pickrule.engine.cpsat.linear import Linear, Value, bounds
+from pickrule.engine.cpsat.manners import tie_breaks
 from pickrule.engine.cpsat.model import Built, too_large_numbers
 from pickrule.engine.outcome import Limits, Outcome, Progress
 
 NAME = "cpsat"
 _FULL_PORTFOLIO = 8  # with fewer workers the solver leaves out the searches that prove bounds
 _MOVES_PER_UNIT = 1e7  # how `moves` converts to the solver's deterministic time
+_LEAST_TIE_SECONDS, _TIE_SECONDS, _TIE_MOVES = 0.15, 0.5, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,28 @@ def optimize(built: Built, limits: Limits, share: float) -> tuple[Outcome, Resul
             proven = bound[n] == levels[n].exact(reached)
         _hold(built, objective, best)
     assert best is not None
+    best = _with_ties_broken(built, limits, best)
     costs = {
         term.rule: term.exact(best.value(built.costs[term.rule])) for level in levels for term in level.terms
     }
-    return Outcome(NAME, built.layout.decisions(best.value), costs, proven, tuple(bound)), best
+    plan = built.layout.decisions(best.value, built.program.model.schedule)
+    return Outcome(NAME, plan, costs, proven, tuple(bound)), best
+
+
+def _with_ties_broken(built: Built, limits: Limits, best: Result) -> Result:
+    """Briefly, even if time is up."""
+    for objective in built.objectives:
+        built.build.require_between(objective, best.value(objective), None)  # the bounds are about this cost
+    brief = replace(limits, moves=limits.moves and min(limits.moves, _TIE_MOVES))
+    for cost in tie_breaks(built.build, built.program, built.layout):
+        minimize(built, cost)
+        brief.deadline = time.monotonic() + min(max(limits.seconds_left, _LEAST_TIE_SECONDS), _TIE_SECONDS)
+        result = _run(built, brief, 1.0)
+        if result.values is None:
+            break
+        best = result
+        _hold(built, cost, best)
+    return best
 
 
 def is_infeasible(built: Built, limits: Limits) -> bool:

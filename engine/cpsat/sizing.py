@@ -41,7 +41,7 @@ def _counts_batches(node: Any) -> bool:
 def takes_batches_alone(program: Program) -> bool:
     """Does every rule read the plan only through folds that take each batch on its own?"""
     parts = [part for term in program.terms for part in walk(term.formula)]
-    return sum(isinstance(part, ir.OfPlan) for part in parts) == sum(
+    return program.timeline is None and sum(isinstance(part, ir.OfPlan) for part in parts) == sum(
         ir.per_batch(part) is not None for part in parts
     )
 
@@ -52,7 +52,8 @@ def estimate(program: Program, slots: int) -> float:
     floor, stock = program.model.floor, program.model.data.stock
     arcs = slots * (len(floor.stops) + 1) ** 2 if floor and program.reads_distance else 0
     variables = program.orders * slots + (len(stock.place) if stock else 0) + _TERMS_PER_ARC * arcs
-    return variables + sum(sizer.of(term.formula) for term in program.terms) + sizer.shared
+    variables += slots * _TERMS_PER_ARC * program.pickers
+    return variables + sum(map(sizer.of, program.formulas)) + sizer.shared
 
 
 class _Sizer:
@@ -73,6 +74,8 @@ class _Sizer:
                 return self._orders * self._spread(node.batch)
             case ir.KeyTotal(batch, grid):
                 return (1 + sum(map(len, grid.rows)) / grid.width) * self._spread(batch)
+            case ir.Busy(batch):
+                return self._spread(batch)
             case ir.BatchOf() | ir.Planned():
                 return self._slots
         return sum(map(self.of, children(node)))

@@ -31,6 +31,7 @@ class Unroller:
         distance: Callable[[Slot], Value],
     ) -> None:
         self._distance = cache(distance)
+        self.busy: Callable[[Slot], Value] = lambda slot: 0  # a timetable puts its own here
         self._build, self._layout, self._check_time = build, layout, check_time
         self._known: dict[Hashable, Item] = {}
         self._shapes: dict[int, tuple[ir.Int, list[ir.Var], bool]] = {}
@@ -123,12 +124,13 @@ class Unroller:
             case ir.Rank(batch):
                 return self._of_slot(batch, scope, lambda slot: slot.rank)
             case ir.PolicyOf(batch):
-                item = self._item(batch, scope)
-                return _choice(
-                    item.policy
-                    if isinstance(item, Slot)
-                    else self._through(item, lambda n: self._slot(n).policy)
-                )
+                return _choice(self._options_of(batch, scope, lambda slot: slot.policy))
+            case ir.PickerOf(batch):
+                return _choice(self._options_of(batch, scope, self._layout.picker_of))
+            case ir.Start(batch):
+                return self._of_slot(batch, scope, lambda slot: self._layout.starts.get(slot, 0))
+            case ir.Busy(batch):
+                return self._of_slot(batch, scope, self.busy)
             case ir.BatchOf(order):
                 item = self._item(order, scope)
                 return (
@@ -292,9 +294,14 @@ class Unroller:
         raise AssertionError(source)
 
     def _members(self, batch: ir.Int, scope: Scope) -> Options:
+        return self._options_of(batch, scope, lambda slot: slot.members)
+
+    def _options_of(self, batch: ir.Int, scope: Scope, options_of: Callable[[Slot], Options]) -> Options:
         item = self._item(batch, scope)
         return (
-            item.members if isinstance(item, Slot) else self._through(item, lambda n: self._slot(n).members)
+            options_of(item)
+            if isinstance(item, Slot)
+            else self._through(item, lambda n: options_of(self._slot(n)))
         )
 
     def _distinct(self, elements: list[tuple[Item, Value]]) -> list[tuple[Item, Value]]:

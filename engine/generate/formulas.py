@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 
-from pickrule.dsl.tree import contains
+from pickrule.dsl.tree import children
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.ranges import Ranges
 from pickrule.engine.generate.pairs import over_pairs
@@ -14,6 +14,7 @@ from pickrule.engine.generate.views import View
 from pickrule.engine.generate.writer import Writer, bare
 
 NEUTRAL = {"sum": "0", "min": "HIGHEST", "max": "-HIGHEST"}
+_KEPT_BY_TIMING: dict[type, str] = {ir.PickerOf: "picker", ir.Start: "start", ir.Busy: "busy"}
 _LONGEST_INLINE = 70
 _MOST_DISTINCT = 1 << 28
 _PATTERNS = {
@@ -89,6 +90,8 @@ class Formulas:
                 return self._view(batch).own("size")
             case ir.PolicyOf(batch):
                 return self._view(batch).own("policy")
+            case ir.PickerOf(batch) | ir.Start(batch) | ir.Busy(batch):
+                return f"{_KEPT_BY_TIMING[type(node)]}[{self._view(batch).batch}]"
             case ir.Total(batch, weights):
                 return self.tallies.sum(weights).read(self._view(batch))
             case ir.KeyTotal(batch, grid, key):
@@ -244,7 +247,9 @@ def _is_batch(value: ir.Int) -> bool:
 
 
 def has_loop(node: ir.Int) -> bool:
-    return contains(node, (ir.For, ir.Rank, ir.Distance))
+    if isinstance(node, ir.Busy):
+        return has_loop(node.batch)
+    return isinstance(node, ir.For | ir.Rank | ir.Distance) or any(map(has_loop, children(node)))
 
 
 def combined(kind: str, result: str, text: str) -> str:

@@ -14,6 +14,7 @@ from pickrule.engine.generate.formulas import Formulas, TooManyValues
 from pickrule.engine.generate.pool import OPEN, Pool
 from pickrule.engine.generate.symbols import Symbols
 from pickrule.engine.generate.tallies import Tallies
+from pickrule.engine.generate.times import Times
 from pickrule.engine.generate.totals import HIGHEST, SIDES, OverBatches, OverInstances
 from pickrule.engine.generate.tours import Tours
 from pickrule.engine.generate.writer import Writer, bare
@@ -76,10 +77,12 @@ class _Generator:
         self._batchwise: dict[ir.Fold, OverBatches] = {}
         self._watched: dict[ir.Fold, OverInstances] = {}
         self._foreseen = [self._find_totals(term.formula, {}) for term in program.terms]
-        self._pool = None if self._drawn else Pool(self._symbols, list(self._batchwise.values()), room)
+        self._times = Times(self._symbols, program, self._code) if program.timeline else None
+        priced = [stored for fold, stored in self._batchwise.items() if not ir.is_scheduled(fold)]
+        self._pool = None if self._drawn else Pool(self._symbols, priced, room)
 
     def _find_totals(self, node: Tree, counted: dict[ir.Var, ir.Param]) -> bool:
-        """Sets up storage for the folds that can have it. True if only batch shares read the plan."""
+        """Sets up storage for the folds that can have it. True if `peek` can work the node out."""
         if isinstance(node, ir.Fold):
             keys = [
                 (var, counted.get(var))
@@ -91,7 +94,9 @@ class _Generator:
             ):
                 if node not in self._batchwise:
                     self._batchwise[node] = OverBatches(self._symbols, node, key)
-                return node.empty is None or self._find_totals(node.empty, counted)
+                return (node.empty is None or self._find_totals(node.empty, counted)) and not ir.is_scheduled(
+                    node
+                )
             match node.clauses:
                 case (ir.For(var, ir.Watched() as source), *_):
                     if node not in self._watched:
@@ -104,7 +109,9 @@ class _Generator:
 
     def generated(self, lists_all: bool) -> Generated:
         # `shift` is written last, when it is known which tallies the others read.
-        functions = [self._peek(), self._settle(), self._total(), self._shift()]
+        functions = [self._peek(), self._settle(), self._total()]
+        timing = [self._rescore_times(), *self._times.functions] if self._times else []
+        functions += [self._shift(), *timing]
         functions += [self._retake(self._drawn)] if self._drawn else []
         functions += [part.source for part in (self._drawn, self._tours, self._pool) if part]
         functions += [self._pool.listing_source] if self._pool and lists_all else []
@@ -165,14 +172,27 @@ class _Generator:
         lowest = number(f"least{n}", "the least that two of them can come to", max(2 * least, -LARGEST))
         return f"min({to_floor}, {times} * {stored.of_both_sides()} - {lowest})"
 
-    def _stored(self) -> list[OverBatches | OverInstances]:
-        return [*self._batchwise.values(), *self._watched.values()]
+    def _stored(self, scheduled: bool | None = None) -> list[OverBatches | OverInstances]:
+        both: list[tuple[ir.Fold, OverBatches | OverInstances]] = [
+            *self._batchwise.items(),
+            *self._watched.items(),
+        ]
+        return [stored for fold, stored in both if scheduled in (None, ir.is_scheduled(fold))]
+
+    def _rescore_times(self) -> str:
+        out = Writer("rescore_times(batch)", "As `settle` does, for what reads the batch's picker or start.")
+        out.line("in_use = size[batch] > 0")
+        for stored in self._stored(scheduled=True):
+            stored.settle(self._code(out))
+        return out.text()
 
     def _settle(self) -> str:
         out = Writer("settle(batch)", "Recomputes what is stored for a batch whose orders or policy changed.")
         out.line("in_use = (size[batch] > 0) & (batch != WAITING)")
-        for stored in self._stored():
+        for stored in self._stored(scheduled=False):
             stored.settle(self._code(out))
+        if self._times:
+            out.line("_touch(batch)")
         if self._pool:
             with out.block(f"if in_use & pool_count[{OPEN}]"):
                 out.line("keep(batch)")
@@ -181,6 +201,8 @@ class _Generator:
     def _total(self) -> str:
         out = Writer("total()", "Brings each rule's value up to date, once the changed batches are settled.")
         code = self._code(out)
+        if self._times:
+            out.line("_retime()")
         for stored in self._stored():
             stored.total(code)
         for n, term in enumerate(self._program.terms):

@@ -31,7 +31,10 @@ class Writer:
     def block(self, header: str) -> Iterator[None]:
         self.line(f"{header}:")
         self._known.append({})
+        before = len(self._lines)
         yield
+        if len(self._lines) == before:
+            self.line("pass")
         self._known.pop()
 
     def recall(self, key: Hashable) -> str | None:

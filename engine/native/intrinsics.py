@@ -3,13 +3,19 @@
 from math import sqrt
 from typing import Protocol
 
-__all__ = ["Array", "call", "highest_bit", "lowest_bit", "sqrt"]
+__all__ = ["Array", "Reals", "call", "highest_bit", "lowest_bit", "sqrt"]
 
 
 class Array(Protocol):
     def __getitem__(self, index: int, /) -> int: ...
 
     def __setitem__(self, index: int, value: int, /) -> None: ...
+
+
+class Reals(Protocol):
+    def __getitem__(self, index: int, /) -> float: ...
+
+    def __setitem__(self, index: int, value: float, /) -> None: ...
 
 
 def lowest_bit(bits: int) -> int:

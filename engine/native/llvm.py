@@ -29,6 +29,8 @@ _ON_FLOATS: dict[type, str] = {
     ast.Mult: "fmul",
     ast.Div: "fdiv",
     ast.Gt: "fcmp ogt",
+    ast.Lt: "fcmp olt",
+    ast.LtE: "fcmp ole",
 }
 _INTRINSICS = {
     "min": ("llvm.smin.i64", []),
@@ -165,7 +167,7 @@ class _Function:
             case ast.Expr(ast.Call() as effect):
                 self._value(effect)
             case _:
-                assert isinstance(node, ast.Expr), ast.dump(node)  # a docstring
+                assert isinstance(node, ast.Expr | ast.Pass), ast.dump(node)  # the first is a docstring
 
     def _loop(self, test: ast.expr, body: list[ast.stmt], note: str = "") -> None:
         top, inside, end = self._labels(3)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.monotone import only_worsens
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.generate.functions import generate
@@ -28,7 +29,10 @@ class Listing:
 def list_all(program: Program, go_on: Callable[[], bool]) -> Listing | None:
     """None if there are too many. A set grows only until it breaks a rule that no order can mend."""
     generated = generate(program, CAREFUL, MOST_COLUMNS, lists_all=True)
-    final, pool = [term for term in program.hard if only_worsens(term, program)], generated.pool
+    final = [
+        term for term in program.hard if only_worsens(term, program) and not ir.is_scheduled(term.formula)
+    ]
+    pool = generated.pool
     if pool is None or (not final and 2**program.orders * program.policies > _MOST_TRIES):
         return None
     table, supplied = bench_for(program, generated)

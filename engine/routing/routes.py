@@ -55,6 +55,11 @@ def routed(
     router, routes = router_of(floor), dict(enumerate(plan.routes))
     given = {n: order for n, order in (given or {}).items() if floor.routing[plan.policies[n]] == "optimal"}
     routes |= {n: replace(router.in_order(order), certain=False) for n, order in given.items()}
+    # What a frozen batch walks is decided, so no shorter route exists for it.
+    walked = {tuple(batch.orders): batch.route for batch in model.earlier.frozen if batch.route}
+    for n, orders in enumerate(plan.members if walked else ()):
+        if route := walked.get(tuple(orders)):
+            routes[n] = replace(route, certain=True)
     open_ones = [n for n in range(len(stops)) if n not in given and not (n in routes and routes[n].certain)]
     find = router.route if effort else router.best_route
     effort = effort or affordable([len(stops[n]) for n in open_ones])

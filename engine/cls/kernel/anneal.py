@@ -12,13 +12,14 @@ from pickrule.engine.cls.kernel.plan import (
     rescore,
     save_if_best,
 )
+from pickrule.engine.cls.kernel.posting import post_new, reschedule, shake
 from pickrule.engine.cls.kernel.sources import resource, restock, send_elsewhere
 from pickrule.engine.cls.kernel.state import Floats, Plan, Reach, Search
-from pickrule.engine.cls.kernel.trail import begin, change_since, finish, note_values, step
+from pickrule.engine.cls.kernel.trail import begin, change_since, change_so_far, finish, note_values, step
 
 # Kinds of move. "Near" ones aim at the batch of an order that goes well with the one that moves.
-NEAR_SWAP, TWIN_SWAP, ANY_SWAP, NEAR_JOIN, ANY_JOIN, OPEN, LEAVE, REPOLICY, RESOURCE = range(9)
-CHAIN, REGROUP, DISSOLVE, RESTOCK, KINDS = range(9, 14)
+NEAR_SWAP, TWIN_SWAP, ANY_SWAP, NEAR_JOIN, ANY_JOIN, OPEN, LEAVE, REPOLICY, RESOURCE, REPOST = range(10)
+CHAIN, REGROUP, DISSOLVE, RESTOCK, KINDS = range(10, 15)
 
 # The tally has a row for each of these, with an entry for each kind: work done, and moves kept.
 WORK, KEPT, TALLY_SIZE = range(0, 3 * KINDS, KINDS)
@@ -93,6 +94,8 @@ def _simple_moves(search: Search, kind: int, temperature: float, tally: Floats) 
         policy_a, policy_b = plan.policy[a], plan.policy[b]
         if kind == OPEN:
             policy_b = below(spare, plan.policies)
+            if plan.timed:
+                post_new(search, b, a)
         elif kind == REPOLICY:
             policy_a = any_below(plan, plan.policies) if x == y or spare & 0x1000 else policy_a
             policy_b = any_below(plan, plan.policies)
@@ -123,7 +126,7 @@ def _simple_moves(search: Search, kind: int, temperature: float, tally: Floats) 
 @inlined
 def _compound_moves(search: Search, kind: int, temperature: float, tally: Floats) -> None:
     plan = search.plan
-    for _ in range(BLOCK // 8 if kind == RESOURCE else 2):
+    for _ in range(BLOCK // 8 if kind < CHAIN else 2):
         first, spare = draw(plan)
         order = search.reach.movable[below(first, plan.counters[0]["movable"])]
         allowed = allowance(spare, temperature)
@@ -133,6 +136,8 @@ def _compound_moves(search: Search, kind: int, temperature: float, tally: Floats
             change = regroup(search, order, allowed)
         elif kind == DISSOLVE:
             change = dissolve(search, order, allowed)
+        elif kind == REPOST:
+            change = reschedule(search, order, allowed)
         elif kind == RESOURCE:
             change = resource(search, order, allowed)
         else:
@@ -173,7 +178,13 @@ def sample(search: Search, count: int, shares: Floats, changes: Floats) -> None:
             rescore(rules, a, b)
         elif kind == RESOURCE:
             send_elsewhere(search, x)
+        elif kind == REPOST:
+            if a != plan.waiting:
+                shake(search, a)
+                change_so_far(search)
         elif a != b:
+            if plan.timed and kind == OPEN:
+                post_new(search, b, a)
             step(search, x, b)
             if y != plan.orders:
                 step(search, y, a)

@@ -5,8 +5,9 @@ import numpy as np
 from pickrule.engine.cls.kernel.chance import any_below
 from pickrule.engine.cls.kernel.compiling import inlined, separate
 from pickrule.engine.cls.kernel.plan import empty_slot, mark_unsaved, member
+from pickrule.engine.cls.kernel.posting import post_new, shake
 from pickrule.engine.cls.kernel.state import Search
-from pickrule.engine.cls.kernel.trail import begin, finish, foresee, has_moved, step
+from pickrule.engine.cls.kernel.trail import begin, change_so_far, finish, foresee, has_moved, step
 
 _LONGEST_CHAIN = 6
 _MEMBERS_TRIED = 12
@@ -24,10 +25,12 @@ def companion(search: Search, order: int) -> int:
 
 
 @inlined
-def _opened(search: Search) -> int:
+def _opened(search: Search, order: int) -> int:
     plan = search.plan
     slot = empty_slot(plan)
     plan.policy[slot] = any_below(plan, plan.policies)
+    if plan.timed:
+        post_new(search, slot, plan.batch_of[order])
     mark_unsaved(plan, search.best, plan.orders + slot)
     return slot
 
@@ -37,7 +40,7 @@ def some_target(search: Search, order: int) -> int:
     """A companion's batch; now and then a new batch, or none."""
     plan, lot = search.plan, any_below(search.plan, 8)
     if lot == 0:
-        return _opened(search)
+        return _opened(search, order)
     return plan.waiting if lot == 1 and plan.leave_out else plan.batch_of[companion(search, order)]
 
 
@@ -49,6 +52,15 @@ def _try_another_policy(search: Search, batch: int) -> int:
         plan.policy[batch] = any_below(plan, plan.policies)
         mark_unsaved(plan, search.best, plan.orders + batch)
     return former  # type: ignore[no-any-return]
+
+
+@inlined
+def _try_another_posting(search: Search, batch: int, change: float) -> float:
+    """Half the time, as a batch with other orders may need another picker or time."""
+    if not search.plan.timed or batch == search.plan.waiting or any_below(search.plan, 2):
+        return change
+    shake(search, batch)
+    return change_so_far(search)
 
 
 @separate
@@ -63,7 +75,7 @@ def chain(search: Search, order: int, allowed: float) -> float:
         return np.inf
     begin(search)
     first_target, former = target, _try_another_policy(search, target)
-    change = step(search, order, target)
+    change = _try_another_posting(search, target, step(search, order, target))
     for _ in range(1 + any_below(plan, _LONGEST_CHAIN - 1)):
         least, chosen, chosen_target = np.inf, -1, -1
         here, there = min(plan.size[home], _MEMBERS_TRIED), min(plan.size[target], _MEMBERS_TRIED)
@@ -106,6 +118,7 @@ def regroup(search: Search, order: int, allowed: float) -> float:
         if whole or member(plan, home, position) == order or any_below(plan, 2):
             change = step(search, member(plan, home, position), target)
     plan.counters[0]["scored"] += 1
+    change = _try_another_posting(search, target, change) if change > allowed else change
     if change > allowed:
         plan.policy[home], plan.policy[target] = former
     finish(search, change <= allowed)

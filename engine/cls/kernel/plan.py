@@ -1,7 +1,7 @@
 """Changing the plan, scoring it, and keeping the best one."""
 
 from pickrule.engine.cls.kernel.compiling import call, call_for_float, entry_point, inlined, separate
-from pickrule.engine.cls.kernel.state import Best, Ints, Longs, Plan, Rules, Search
+from pickrule.engine.cls.kernel.state import Best, Ints, Longs, Plan, Postings, Rules, Search
 
 POOL_PER_ORDER = 16  # a repack takes at most 6 places for each order, and a stretch that then grows 4 more
 
@@ -14,6 +14,19 @@ def empty_slot(plan: Plan) -> int:
 @inlined
 def member(plan: Plan, batch: int, position: int) -> int:
     return plan.members[plan.first[batch] + position]  # type: ignore[no-any-return]
+
+
+@inlined
+def post(postings: Postings, slot: int, picker: int, turn: int, hold: int) -> bool:
+    """True if that changed anything."""
+    same = postings.picker[slot] == picker and postings.turn[slot] == turn and postings.hold[slot] == hold
+    postings.picker[slot], postings.turn[slot], postings.hold[slot] = picker, turn, hold
+    return not same
+
+
+@inlined
+def copy_posting(source: Postings, at: int, target: Postings, slot: int) -> bool:
+    return post(target, slot, source.picker[at], source.turn[at], source.hold[at])
 
 
 @inlined
@@ -113,7 +126,7 @@ def save_if_best(plan: Plan, rules: Rules, best: Best, taken: Longs) -> None:
         if channel >= rules.hard and difference != 0:
             break
         difference += rules.cost[channel] - best.cost[channel]
-    if difference >= 0:
+    if difference >= 0 or rules.apart[0]:
         return
     counters = plan.counters[0]
     for channel in range(rules.channels):
@@ -124,20 +137,25 @@ def save_if_best(plan: Plan, rules: Rules, best: Best, taken: Longs) -> None:
         if entry < plan.orders:
             best.batch_of[entry] = plan.batch_of[entry]
         elif entry < first_part(plan):
-            best.policy[entry - plan.orders] = plan.policy[entry - plan.orders]
+            slot = entry - plan.orders
+            best.policy[slot] = plan.policy[slot]
+            if plan.timed:
+                copy_posting(plan.postings, slot, best.postings, slot)
         else:
             best.taken[entry - first_part(plan)] = taken[entry - first_part(plan)]
     counters["unsaved"] = 0
 
 
 @entry_point
-def adopt(search: Search, batch_of: Ints, policy: Ints, taken: Longs) -> None:
+def adopt(search: Search, batch_of: Ints, policy: Ints, taken: Longs, postings: Postings) -> None:
     """Makes the plan the given one, at a cost that follows the number of differences."""
     plan, rules, best, stock = search.plan, search.rules, search.best, search.stock
     changed = search.trail.source
     for slot in range(plan.waiting + 1):
         changed[slot] = plan.policy[slot] != policy[slot]
         plan.policy[slot] = policy[slot]
+        if plan.timed:
+            changed[slot] |= copy_posting(postings, slot, plan.postings, slot)
     for part in range(stock.parts):
         if stock.taken[part] != taken[part]:
             changed[batch_of[stock.order[part]]] = 1

@@ -7,7 +7,7 @@ from pickrule.engine.cls.kernel.compiling import call, inlined, separate
 from pickrule.engine.cls.kernel.compound import some_target
 from pickrule.engine.cls.kernel.plan import member
 from pickrule.engine.cls.kernel.state import Plan, Search, Stock
-from pickrule.engine.cls.kernel.trail import begin, change_since, finish, step
+from pickrule.engine.cls.kernel.trail import begin, change_so_far, finish, step
 
 MOST_TAKES = 256  # in one move
 _PLACES_TRIED, _LINES_AT_ONCE = 12, 5
@@ -25,13 +25,6 @@ def _take(search: Search, part: int, amount: int) -> None:
 @inlined
 def _settle(search: Search, part: int) -> None:
     call(search.rules.settle, (search.rules.symbols, search.plan.batch_of[search.stock.order[part]]))
-
-
-@inlined
-def _change(search: Search) -> float:
-    search.plan.counters[0]["scored"] += 1
-    call(search.rules.total, (search.rules.symbols,))
-    return change_since(search.rules, search.trail.before)
 
 
 @inlined
@@ -67,7 +60,9 @@ def send_elsewhere(search: Search, order: int) -> float:
         turn = any_below(plan, users - start)
         for at in range(min(users - start, 64) if amount < left else 0):
             rival = stock.users[start + (turn + at) % (users - start)]
-            if stock.taken[rival] and rival != target and plan.batch_of[stock.order[rival]] != plan.waiting:
+            owner = stock.order[rival]
+            can_trade = plan.batch_of[owner] != plan.waiting and search.reach.is_movable[owner]
+            if stock.taken[rival] and rival != target and can_trade:
                 traded = min(left - max(amount, 0), stock.taken[rival])
                 _take(search, rival, -traded)
                 _take(search, rival + source - target, traded)  # lines of one SKU have the same places
@@ -81,7 +76,7 @@ def send_elsewhere(search: Search, order: int) -> float:
         if left == 0:
             break
     _settle(search, first)
-    return _change(search)
+    return change_so_far(search)
 
 
 @separate
@@ -125,7 +120,7 @@ def restock(search: Search, order: int, allowed: float) -> float:
             stock.open_line[lines], stock.open_amount[lines] = first, emptied
             lines += 1
             _settle(search, first)
-    change, whole = _change(search), True
+    change, whole = change_so_far(search), True
     for at in range(lines):
         change, complete = _refill(search, stock.open_line[at], stock.open_amount[at], change)
         whole &= complete
@@ -147,7 +142,7 @@ def _refill(search: Search, first: int, left: int, change: float) -> tuple[float
             if amount > 0 and tried < _PLACES_TRIED:
                 _take(search, part, amount)
                 _settle(search, part)
-                harm, tried = (_change(search) - change) / amount, tried + 1
+                harm, tried = (change_so_far(search) - change) / amount, tried + 1
                 _take(search, part, -amount)
                 counters["takes"] -= 2
                 if harm < least:
@@ -157,5 +152,5 @@ def _refill(search: Search, first: int, left: int, change: float) -> tuple[float
         amount = min(left, _free(stock, chosen))
         _take(search, chosen, amount)
         _settle(search, chosen)
-        change, left = _change(search), left - amount
+        change, left = change_so_far(search), left - amount
     return change, left == 0

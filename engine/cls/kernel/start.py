@@ -17,7 +17,7 @@ def find_neighbours(
     search: Search, kin: Kin, near: Ints, harm: Floats, start: int, stop: int, tries: int
 ) -> None:
     """Improves some rows of `near`, with every order alone. `harm` is what pairing up changes."""
-    plan, width = search.plan, search.reach.width
+    plan, width, is_movable = search.plan, search.reach.width, search.reach.is_movable
     for order in range(start, stop):
         row = order * width
         offset, worst = any_below(plan, plan.orders), _worst(harm, row, width)
@@ -27,7 +27,7 @@ def find_neighbours(
                 other = _relative(plan, kin, order) if attempt % 4 == 1 else -1
                 if other < 0:
                     other = near[near[row + any_below(plan, width)] * width + any_below(plan, width)]
-            if other == order:
+            if other == order or not (is_movable[order] and is_movable[other]):
                 continue
             seen = np.inf
             for policy in range(plan.policies):
@@ -96,7 +96,7 @@ def _next_to_join(search: Search, unplaced: Ints, where: Ints, count: int, least
     plan, reach = search.plan, search.reach
     seed, latest = plan.counters[0]["seed"], plan.counters[0]["latest"]
     chosen, chosen_policy, offset = -1, 0, any_below(plan, count)
-    for option in range(2 * reach.width + min(count, _LAST_LOOK) if count < plan.orders else 0):
+    for option in range(2 * reach.width + min(count, _LAST_LOOK) if seed >= 0 else 0):
         if option >= 2 * reach.width + _STRANGERS_TRIED and chosen >= 0:
             break
         if option < 2 * reach.width:

@@ -17,8 +17,10 @@ COUNTERS = np.dtype(
         ("unsaved", np.int64),
         ("steps", np.int64),
         ("takes", np.int64),
+        ("reposts", np.int64),
         ("movable", np.int64),
-        ("seed", np.int64),  # the first order of the batch that the first plan is growing
+        ("pickers", np.int64),  # how many this thread may give batches to
+        ("seed", np.int64),  # the first order of the batch that the first plan is growing, or -1
         ("latest", np.int64),  # and its last
         ("scored", np.int64),
         ("applied", np.int64),
@@ -28,6 +30,14 @@ COUNTERS = np.dtype(
 )
 
 
+class Postings(NamedTuple):
+    """Who works each batch, and when: see `timing.site`."""
+
+    picker: Longs
+    turn: Longs
+    hold: Longs
+
+
 class Plan(NamedTuple):
     """Batches are slots. Their orders lie in one pool, in stretches that grow as needed."""
 
@@ -35,6 +45,7 @@ class Plan(NamedTuple):
     waiting: int  # the slot of the orders that are left out
     policies: int
     leave_out: bool
+    timed: bool
     pool_size: int
     batch_of: Ints
     position: Ints
@@ -43,6 +54,7 @@ class Plan(NamedTuple):
     room: Ints
     members: Ints
     policy: Ints
+    postings: Postings
     active: Ints  # all slots but `waiting`, those in use first
     rank: Ints  # each slot's index in `active`
     active_count: Ints
@@ -69,6 +81,7 @@ class Rules(NamedTuple):
     channel: Ints
     factor: Longs  # from a rule's scale to its channel's
     cost: Longs  # by channel
+    apart: Longs  # how many batches are timed as if alone. With any, this is not a real plan
 
 
 class Best(NamedTuple):
@@ -77,6 +90,7 @@ class Best(NamedTuple):
     cost: Longs
     batch_of: Ints
     policy: Ints
+    postings: Postings
     taken: Longs
     unsaved: Ints  # orders, slots and parts of lines, numbered on from one another
     is_unsaved: Ints
@@ -90,6 +104,7 @@ class Reach(NamedTuple):
     is_movable: Ints
     near: Ints  # `width` for each order
     near_count: Ints
+    pickers: Ints
 
 
 class Kin(NamedTuple):
@@ -108,6 +123,8 @@ class Trail(NamedTuple):
     source: Ints
     before: Longs  # each rule's value at the start
     so_far: Longs  # and before a step that is only tried
+    reposted: Ints
+    postings: Postings  # those that the reposted batches had
 
 
 class Stock(NamedTuple):
@@ -131,6 +148,21 @@ class Stock(NamedTuple):
     open_amount: Longs
 
 
+class Times(NamedTuple):
+    """What the generated timing has made of the postings."""
+
+    queued: bool  # is there a limit to the pickers?
+    holds_matter: bool
+    horizon: int
+    some_mark: int
+    start: Longs
+    start_sum: Longs
+    length: Longs
+    place: Longs
+    before: Longs
+    after: Longs
+
+
 class Penalties(NamedTuple):
     """By channel: what a unit costs. Those that adapt rise while the channel is worse than it must be."""
 
@@ -148,3 +180,4 @@ class Search(NamedTuple):
     trail: Trail
     penalties: Penalties
     stock: Stock
+    times: Times

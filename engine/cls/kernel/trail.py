@@ -1,8 +1,19 @@
 """Moves made step by step, which are then kept or taken back as a whole."""
 
 from pickrule.engine.cls.kernel.compiling import call, inlined, separate
-from pickrule.engine.cls.kernel.plan import first_part, mark_unsaved, peek, relocate, rescore, save_if_best
+from pickrule.engine.cls.kernel.plan import (
+    copy_posting,
+    first_part,
+    mark_unsaved,
+    peek,
+    post,
+    relocate,
+    rescore,
+    save_if_best,
+)
 from pickrule.engine.cls.kernel.state import Longs, Rules, Search
+
+MOST_REPOSTS = 32  # in one move
 
 
 @inlined
@@ -21,7 +32,8 @@ def change_since(rules: Rules, noted: Longs) -> float:
 
 @inlined
 def begin(search: Search) -> None:
-    search.plan.counters[0]["steps"] = search.plan.counters[0]["takes"] = 0
+    counters = search.plan.counters[0]
+    counters["steps"] = counters["takes"] = counters["reposts"] = 0
     note_values(search.rules, search.trail.before)
 
 
@@ -37,6 +49,25 @@ def step(search: Search, order: int, target: int) -> float:
     return change_since(search.rules, trail.before)
 
 
+@separate
+def repost(search: Search, batch: int, picker: int, turn: int, hold: int) -> None:
+    """The plan must be totalled before it is scored again."""
+    plan, trail, counters = search.plan, search.trail, search.plan.counters[0]
+    trail.reposted[counters["reposts"]] = batch
+    copy_posting(plan.postings, batch, trail.postings, counters["reposts"])
+    counters["reposts"] += 1
+    counters["applied"] += 1
+    post(plan.postings, batch, picker, turn, hold)
+    call(search.rules.settle, (search.rules.symbols, batch))
+
+
+@inlined
+def change_so_far(search: Search) -> float:
+    search.plan.counters[0]["scored"] += 1
+    call(search.rules.total, (search.rules.symbols,))
+    return change_since(search.rules, search.trail.before)
+
+
 @inlined
 def has_moved(search: Search, order: int) -> bool:
     found = False
@@ -48,6 +79,12 @@ def has_moved(search: Search, order: int) -> bool:
 @separate
 def finish(search: Search, keep: bool) -> None:
     plan, rules, trail, stock = search.plan, search.rules, search.trail, search.stock
+    for at in range(plan.counters[0]["reposts"] - 1, -1, -1):
+        if keep:
+            mark_unsaved(plan, search.best, plan.orders + trail.reposted[at])
+        else:
+            copy_posting(trail.postings, at, plan.postings, trail.reposted[at])
+            call(rules.settle, (rules.symbols, trail.reposted[at]))
     for at in range(plan.counters[0]["takes"]):
         if keep:
             mark_unsaved(plan, search.best, first_part(plan) + stock.step_part[at])
