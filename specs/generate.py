@@ -135,6 +135,30 @@ def scattered_stock(chance: random.Random) -> None:
     write("scattered-stock/stock.csv", ["sku", "location", "quantity", "aisle", "position"], stock)
 
 
+def five_trucks(chance: random.Random) -> None:
+    """300 orders for five trucks. Each arrives at least 75 minutes before its own; aisle 12 is caged."""
+    trucks = {"early": 9, "noon": 12, "afternoon": 15, "evening": 17, "night": 22}
+    write(
+        "five-trucks/trucks.csv",
+        ["truck", "leaves"],
+        ([name, f"{hour:02d}:00"] for name, hour in trucks.items()),
+    )
+    places = {f"{aisle:02d}-{y:02d}": (aisle, y) for aisle in range(1, 13) for y in range(1, 40, 2)}
+    write(
+        "five-trucks/locations.csv", ["location", "aisle", "position"], ([n, *at] for n, at in places.items())
+    )
+    popularity = [0.3 if aisle == 12 else 1 for aisle, _ in places.values()]
+    orders, lines = [], []
+    for order in range(1, 301):
+        truck = chance.choice(list(trucks))
+        arrives = max(trucks[truck] * 60 - chance.randint(75, 600), 300)
+        orders.append([f"K{order:03d}", truck, f"{arrives // 60:02d}:{arrives % 60:02d}"])
+        for place in dict.fromkeys(chance.choices(list(places), popularity, k=chance.randint(1, 4))):
+            lines.append([f"K{order:03d}", place, chance.randint(1, 3)])
+    write("five-trucks/orders.csv", ["order", "truck", "release"], orders)
+    write("five-trucks/lines.csv", ["order", "location", "quantity"], lines)
+
+
 if __name__ == "__main__":
     for make in (
         lift_module,
@@ -144,5 +168,6 @@ if __name__ == "__main__":
         four_policies,
         location_codes,
         scattered_stock,
+        five_trucks,
     ):
         make(random.Random(1))

@@ -68,8 +68,13 @@ class Timeline:
     horizon: Horizon
     latest: int  # no plan that a search passes through has a later start
 
+    @cached_property
+    def work(self) -> ir.Fold:
+        each = ir.Busy(self.batch, self.busy) if ir.is_scheduled(self.busy) else self.busy
+        return ir.Fold("sum", (ir.For(self.batch, ir.Batches()),), each)
+
     def fits(self, ranges: Ranges) -> bool:
-        work = ranges.of(ir.Fold("sum", (ir.For(self.batch, ir.Batches()),), self.busy))[1]
+        work = ranges.of(self.work)[1]
         return (
             max(work * self.per_step.denominator, ceil(self.latest * self.per_step), ranges.widest) < LARGEST
         )
@@ -82,6 +87,7 @@ class Program:
     levels: tuple[Level, ...]
     ranges: Ranges
     timeline: Timeline | None
+    guide: Term | None = None  # the last term: it costs nothing, but shows a search the way
 
     @property
     def orders(self) -> int:
@@ -101,6 +107,17 @@ class Program:
     @cached_property
     def reads_distance(self) -> bool:
         return any(contains(formula, ir.Distance) for formula in self.formulas)
+
+    def guided(self) -> "Program":
+        """Where batches queue for pickers, less work in all leaves more room to be on time."""
+        if not (self.timeline and self.pickers and any(contains(f, ir.Start) for f in self.formulas)):
+            return self
+        rule, work = (
+            Rule("(a guide) the pickers' work", Place(""), "minimize", (), e.ZERO),
+            self.timeline.work,
+        )
+        guide = Term(rule, work, 1, *self.ranges.of(work))
+        return replace(self, terms=(*self.terms, guide), guide=guide)
 
     @property
     def is_whole(self) -> bool:

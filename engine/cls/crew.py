@@ -79,7 +79,7 @@ class Crew:
             self._reported = time.monotonic()
             violation, *costs = min(walker.best_rank for walker in self.walkers)
             objective = tuple(
-                level.exact(cost) for level, cost in zip(self.program.levels, costs, strict=True)
+                level.exact(cost) for level, cost in zip(self.program.levels, costs, strict=False)
             )
             self.limits.report(Progress(self.activity, None if violation else objective, self.moves))
 

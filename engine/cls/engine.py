@@ -7,10 +7,11 @@ import numpy as np
 
 from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis, Program
-from pickrule.engine.cls import recombine
+from pickrule.engine.cls import mending, recombine
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel import loading
-from pickrule.engine.cls.opening import NEIGHBOURS, open_search
+from pickrule.engine.cls.neighbours import NEIGHBOURS
+from pickrule.engine.cls.opening import open_search
 from pickrule.engine.cls.resuming import tidy_up
 from pickrule.engine.cls.runs import run_apart, run_briefly
 from pickrule.engine.cls.stage import plan_stage
@@ -23,12 +24,13 @@ from pickrule.engine.routing.effort import CAREFUL, QUICK, Effort
 from pickrule.engine.routing.routes import routed
 
 NAME = "cls"
+_FEW_ORDERS = 20
 _LEAST_SECONDS = 0.2  # of search, even if loading used up the limit
 _FIRST_RUN = "Compiling the search kernel. This happens once, takes about half a minute, and is not timed."
 
 
 def describe(analysis: Analysis) -> str:
-    return listing(analysis.program(graded=True, by_batch=True))
+    return listing(analysis.program(graded=True, by_batch=True).guided())
 
 
 def solve(analysis: Analysis, limits: Limits) -> Outcome:
@@ -44,6 +46,7 @@ def solve(analysis: Analysis, limits: Limits) -> Outcome:
 
 def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> Crew:
     limits.report(Progress("Compiling the rules"))
+    program = program.guided()
     generated = generate(program, effort_for(program), recombine.POOL_ROOM)
     native = Native(generated.source, generated.symbols.kinds)
     chance = np.random.default_rng(limits.seed)
@@ -63,8 +66,11 @@ def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> C
 
 
 def effort_for(program: Program) -> Effort:
-    """Routes can be shortened afterwards, unless that might break a rule or raise a cost."""
-    return QUICK if shorter_is_better(program) else CAREFUL
+    """Routes can be shortened afterwards, unless that might break a rule or raise a cost.
+
+    A few orders make so few different batches that each is worth routing well from the start.
+    """
+    return QUICK if shorter_is_better(program) and program.orders > _FEW_ORDERS else CAREFUL
 
 
 def _search(crew: Crew) -> None:
@@ -83,6 +89,8 @@ def _search(crew: Crew) -> None:
         if entry and (shares := team_size(crew, until)) > 1:
             run_together(crew, stage, until, shares)
             continue
+        if not entry and mending.suits(crew):
+            mending.mend(crew, stage)
         if entry:
             run_briefly(crew, stage, until)
             crew.gather()
@@ -94,7 +102,7 @@ def _search(crew: Crew) -> None:
 
 def _outcome(crew: Crew, seconds: float) -> Outcome:
     best, levels, model, walker = crew.best(), crew.program.levels, crew.program.model, crew.walkers[0]
-    violation, *costs = best.rank
+    violation, *costs = best.rank[: 1 + len(levels)]
     crew.adopt(walker, best)
     if model.schedule:
         tidy_up(crew, walker)
@@ -109,7 +117,11 @@ def _outcome(crew: Crew, seconds: float) -> Outcome:
     at_floor = [sure and cost == level.floor for level, cost in zip(levels, costs, strict=True)]
     bound = tuple(value if proven else None for value, proven in zip(objective, at_floor, strict=True))
     values = zip(crew.program.terms, walker.search.rules.value.tolist(), strict=True)
-    by_rule = {term.rule: term.exact(value) for term, value in values if term.rule.kind != "hard"}
+    by_rule = {
+        term.rule: term.exact(value)
+        for term, value in values
+        if term.rule in model.rules and term.rule.kind != "hard"
+    }
     return Outcome(
         NAME, plan, by_rule, sure and all(at_floor), bound, moves=crew.moves, search_seconds=seconds
     )

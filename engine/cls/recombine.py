@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from pickrule.engine.analysis import ir
 from pickrule.engine.cls.chain import Chain, Market
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.diving import Diving
@@ -40,6 +41,8 @@ def suits(crew: Crew, stage: Stage, until: float) -> bool:
         program.orders - plan.size[plan.waiting],
         crew.moves_in(until - crew.now(crew.walkers[0])),
     )
+    if any(ir.is_scheduled(program.terms[n].formula) for n in aims):
+        return False
     small = planned <= _LARGEST_MEAN_BATCH * plan.active_count[0]
     return bool(small and moves > 40_000 * program.orders and factors(program, pool)[aims].any())
 

@@ -36,5 +36,5 @@ class Snapshot:
 
 
 def rank_of(cost: Sequence[int], hard: int) -> tuple[int, ...]:
-    """The total violation, then each priority's cost: the lower, the better the plan."""
+    """The total violation, then each priority's cost, then any guide's: the lower, the better the plan."""
     return sum(cost[:hard]), *cost[hard:]

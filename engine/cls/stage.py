@@ -4,14 +4,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
+from pickrule.engine.analysis.kinks import never_gains_by_waiting
+from pickrule.engine.analysis.program import Program, Term
 from pickrule.engine.cls import mix
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel.state import Floats
 from pickrule.engine.cls.walker import Walker
 
 _SAMPLES, _SAMPLES_AT_ONCE = 12_000, 50
-_RUNGS_PER_DECADE = 40
+_RUNGS_PER_DECADE, _MOST_SIZES = 40, 200
 _COSTS_IN_REPAIR = 0.1
 _OVERWHELMING, _GREATEST_WEIGHT = 1e3, 1e250
 
@@ -58,6 +61,7 @@ class Stage:
     steps: Floats  # a sample of worsening changes
     held: list[int] = field(default_factory=list)  # channels
     local: list[int] = field(default_factory=list)  # those of them that are broken, and mended, in one place
+    guided: bool = False  # does less work help the aim?
 
     def reached(self, rank: tuple[int, ...]) -> bool:
         return rank[self.entry] <= self.floor
@@ -79,6 +83,8 @@ class Stage:
             loose = self.held if turn % 6 == 5 else self.local
             now[loose], least[loose] = 4 * self.unit[loose], self.unit[loose] / 50
             most[loose] = np.maximum(now, np.minimum(most, 1e6 * self.unit))[loose]
+        elif self.guided:
+            now[-1] = least[-1] = most[-1] = self.unit[-1] * _COSTS_IN_REPAIR
         walker.set_penalties(now, least, most)
 
 
@@ -99,7 +105,13 @@ def plan_stage(crew: Crew, entry: int) -> Stage:
         _worsening(permitted, np.abs(changes[:, aim])),
         held=list(range(aim)),
         local=[channel for channel, term in enumerate(crew.program.hard) if _is_local(term.formula)],
+        guided=bool(crew.program.guide)
+        and all(_wants_haste(t, crew.program) for t in crew.program.levels[entry - 1].terms),
     )
+
+
+def _wants_haste(term: Term, program: Program) -> bool:
+    return contains(term.formula, ir.Start) and never_gains_by_waiting(term.formula, program.ranges)
 
 
 def _is_local(formula: ir.Int) -> bool:
@@ -125,11 +137,15 @@ class Cooling:
 
     def __init__(self, steps: Floats, sweeps: float, warmth: float = 1.0) -> None:
         sizes, counts = np.unique(steps, return_counts=True)
+        if len(sizes) > _MOST_SIZES:
+            sizes, counts = np.unique(
+                10 ** (np.round(np.log10(steps) * _RUNGS_PER_DECADE) / _RUNGS_PER_DECADE), return_counts=True
+            )
         decades = np.log10(sizes[-1] / sizes[0] * 30)
         ladder = np.geomspace(sizes[-1], sizes[0] / 30, int(decades * _RUNGS_PER_DECADE))
         ratios = sizes / ladder[:, None]
         # Steps far below the temperature are noise to it, and say nothing of how warm the search is.
-        accepted = (np.exp(-ratios) * (ratios > 0.5)) @ counts / counts.sum()
+        accepted = (np.exp(-ratios) * (ratios > 0.5) * counts).sum(axis=1) / counts.sum()
         warm = warmth * _WARM * min(sweeps / _AMPLE_SWEEPS, 1) ** 0.5
         falling = np.append(np.diff(accepted) < 0, True)
         useful = (accepted <= warm) & (accepted >= _FROZEN) & falling

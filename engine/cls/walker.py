@@ -31,7 +31,7 @@ class Walker:
     ) -> None:
         orders, slots = program.orders, generated.symbols.slots
         plan = _waiting_plan(program, slots, seed)
-        channels = len(program.hard) + len(program.levels)
+        channels = len(program.hard) + len(program.levels) + bool(program.guide)
         value, weight = np.zeros(len(program.terms), np.int64), np.zeros(len(program.terms))
         own = plan._asdict() | {"value": value, "weight": weight}
         # The table holds bare addresses, so the arrays and the machine code must be kept alive here.
@@ -46,6 +46,7 @@ class Walker:
         place = {term.rule: (n, 1) for n, term in enumerate(program.hard)}
         for n, level in enumerate(program.levels, len(program.hard)):
             place |= {term.rule: (n, level.factor(term)) for term in level.terms}
+        place |= {program.guide.rule: (channels - 1, 1)} if program.guide else {}
         rules = state.Rules(
             self._table.address,
             native.address("peek"),

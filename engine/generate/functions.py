@@ -1,12 +1,13 @@
 """Writes the functions through which a search knows a spec's rules."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import cast
 
 from pickrule.dsl.diagnostics import error, printable
 from pickrule.dsl.tree import Tree, children, contains, walk
 from pickrule.engine.analysis import ir
-from pickrule.engine.analysis.linear import addends, is_batch_sum, reads_plan
+from pickrule.engine.analysis.linear import addends, reads_plan, sums_batches
 from pickrule.engine.analysis.loops import MOST_CELLS
 from pickrule.engine.analysis.program import LARGEST, Program, Term
 from pickrule.engine.generate.drawn import Drawn
@@ -14,7 +15,7 @@ from pickrule.engine.generate.formulas import Formulas, TooManyValues
 from pickrule.engine.generate.pool import OPEN, Pool
 from pickrule.engine.generate.symbols import Symbols
 from pickrule.engine.generate.tallies import Tallies
-from pickrule.engine.generate.times import Times
+from pickrule.engine.generate.times import Times, queued_sum
 from pickrule.engine.generate.totals import HIGHEST, SIDES, OverBatches, OverInstances
 from pickrule.engine.generate.tours import Tours
 from pickrule.engine.generate.writer import Writer, bare
@@ -39,6 +40,7 @@ class Generated:
     symbols: Symbols
     exact: bool
     pool: Pool | None
+    breaches: list[str]  # the arrays that have each batch's share of a hard rule
 
 
 def generate(program: Program, effort: Effort = QUICK, room: int = 0, lists_all: bool = False) -> Generated:
@@ -76,6 +78,7 @@ class _Generator:
         self._tallies = Tallies(self._symbols, self._tours)
         self._batchwise: dict[ir.Fold, OverBatches] = {}
         self._watched: dict[ir.Fold, OverInstances] = {}
+        self._queued: dict[int, OverBatches] = {}
         self._foreseen = [self._find_totals(term.formula, {}) for term in program.terms]
         self._times = Times(self._symbols, program, self._code) if program.timeline else None
         priced = [stored for fold, stored in self._batchwise.items() if not ir.is_scheduled(fold)]
@@ -110,14 +113,25 @@ class _Generator:
     def generated(self, lists_all: bool) -> Generated:
         # `shift` is written last, when it is known which tallies the others read.
         functions = [self._peek(), self._settle(), self._total()]
-        timing = [self._rescore_times(), *self._times.functions] if self._times else []
-        functions += [self._shift(), *timing]
+        timing = (
+            [*map(self._rescore, ("rescore_picker", "rescore_times")), *self._times.functions]
+            if self._times
+            else []
+        )
+        functions += [self._shift(), *timing, *(queued_sum(n, own.shares) for n, own in self._queued.items())]
         functions += [self._retake(self._drawn)] if self._drawn else []
         functions += [part.source for part in (self._drawn, self._tours, self._pool) if part]
         functions += [self._pool.listing_source] if self._pool and lists_all else []
         body = "\n\n".join(functions)
+        breaches = [
+            own.shares
+            for fold, own in self._batchwise.items()
+            if any(fold is term.formula for term in self._program.hard)
+        ]
         helpers = [text for name, text in _HELPERS.items() if f"{name}(" in body]
-        return Generated("\n\n".join([*helpers, body]), self._symbols, all(self._foreseen), self._pool)
+        return Generated(
+            "\n\n".join([*helpers, body]), self._symbols, all(self._foreseen), self._pool, breaches
+        )
 
     def _code(self, out: Writer, moving: bool = False) -> Formulas:
         def kept(code: Formulas, fold: ir.Fold) -> str | None:
@@ -152,7 +166,8 @@ class _Generator:
                 out.line(f"at_best = change - {self._slack(order[step:], ' - ')}")
                 with out.block("if at_best > allowed"):
                     out.line("return at_best")
-            out.line(f"change += weight[{n}] * ({self._guarded(code, terms[n])} - value[{n}])")
+            with out.block(f"if weight[{n}] > 0.0") if terms[n] is self._program.guide else nullcontext():
+                out.line(f"change += weight[{n}] * ({self._guarded(code, terms[n])} - value[{n}])")
         out.line("return change")
         return out.text()
 
@@ -160,36 +175,52 @@ class _Generator:
         return joint.join(f"weight[{n}] * {self._most_gained(n)}" for n in rules)
 
     def _most_gained(self, n: int) -> str:
-        """How far a move can lower a rule: to its floor or, if it adds up batches, by the shares of two."""
+        """How far a move can lower a rule: to its floor or, if it adds up batches, by the shares of two.
+
+        Where it reads starts, those of the others in their queues can fall as well.
+        """
         term, ranges, number = self._program.terms[n], self._program.ranges, self._symbols.number
         parts = [(factor, part) for factor, part in addends(term.formula, ranges) if reads_plan(part)]
         to_floor = f"value[{n}] - {number(f'floor{n}', f'the least of rule {n}', term.floor)}"
-        if len(parts) != 1 or not is_batch_sum(parts[0][1]):
+        if len(parts) != 1 or not sums_batches(parts[0][1]):
             return f"({to_floor})"
         stored, factor = self._batchwise[cast(ir.Fold, parts[0][1])], parts[0][0]
         least = min(0, *(factor * share for share in ranges.of(stored.share)))
         times = number(f"factor{n}", f"the factor on the shares of rule {n}", factor)
+        if contains(stored.fold, ir.Start) and self._program.pickers:
+            self._queued[n] = stored
+            return (
+                f"({to_floor})"
+                if least < 0
+                else f"({times} * queued{n}(a, b) if value[{n}] > floor{n} else 0)"
+            )
         lowest = number(f"least{n}", "the least that two of them can come to", max(2 * least, -LARGEST))
         return f"min({to_floor}, {times} * {stored.of_both_sides()} - {lowest})"
 
-    def _stored(self, scheduled: bool | None = None) -> list[OverBatches | OverInstances]:
-        both: list[tuple[ir.Fold, OverBatches | OverInstances]] = [
-            *self._batchwise.items(),
-            *self._watched.items(),
-        ]
-        return [stored for fold, stored in both if scheduled in (None, ir.is_scheduled(fold))]
+    def _stored(self, settled_in: str | None = None) -> list[OverBatches | OverInstances]:
+        def function(fold: ir.Fold) -> str:
+            return (
+                "rescore_times"
+                if contains(fold, ir.Start)
+                else "rescore_picker"
+                if ir.is_scheduled(fold)
+                else "settle"
+            )
 
-    def _rescore_times(self) -> str:
-        out = Writer("rescore_times(batch)", "As `settle` does, for what reads the batch's picker or start.")
+        every: dict[ir.Fold, OverBatches | OverInstances] = {**self._batchwise, **self._watched}
+        return [stored for fold, stored in every.items() if settled_in in (None, function(fold))]
+
+    def _rescore(self, name: str) -> str:
+        out = Writer(f"{name}(batch)", "As `settle` does, for what must wait until the batch is timed.")
         out.line("in_use = size[batch] > 0")
-        for stored in self._stored(scheduled=True):
+        for stored in self._stored(name):
             stored.settle(self._code(out))
         return out.text()
 
     def _settle(self) -> str:
         out = Writer("settle(batch)", "Recomputes what is stored for a batch whose orders or policy changed.")
         out.line("in_use = (size[batch] > 0) & (batch != WAITING)")
-        for stored in self._stored(scheduled=False):
+        for stored in self._stored("settle"):
             stored.settle(self._code(out))
         if self._times:
             out.line("_touch(batch)")

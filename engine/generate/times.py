@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from pickrule.dsl.tree import children, contains, substitute
+from pickrule.dsl.tree import contains, substitute
 from pickrule.engine.analysis import ir
-from pickrule.engine.analysis.kinks import COMPARISONS, never_gains_by_waiting, turning_points, unnamed
+from pickrule.engine.analysis.kinks import never_gains_by_waiting, unnamed
 from pickrule.engine.analysis.linear import addends, sums_batches
 from pickrule.engine.analysis.program import Program, Term
 from pickrule.engine.generate.formulas import Formulas
+from pickrule.engine.generate.marks import Part, parts_of, write_part
 from pickrule.engine.generate.symbols import Symbols
 from pickrule.engine.generate.writer import Writer, bare
 from pickrule.engine.timing import profile, queues, site, starts
@@ -34,6 +35,20 @@ def _library() -> str:
     return "\n\n".join(parts)
 
 
+def queued_sum(rule: int, shares: str) -> str:
+    return f'''\
+def queued{rule}(a, b):
+    """The shares of rule {rule} in these two batches, and in all that queue with them."""
+    found = {shares}[a] * (queue[a] <= 0) + {shares}[b] * (queue[b] <= 0)
+    for side in range(1 + (queue[a] != queue[b])):
+        line = queue[b] if side else queue[a]
+        batch = after[WAITING + line] if line > 0 else WAITING
+        while batch < WAITING:
+            found, batch = found + {shares}[batch], after[batch]
+    return found
+'''
+
+
 class Times:
     """Starts are chosen by the sums over batches in the rules. The search's holds answer for the others."""
 
@@ -45,6 +60,16 @@ class Times:
             for factor, part in addends(term.formula, program.ranges):
                 if sums_batches(part) and contains(part, ir.Start) and (split := ir.per_batch(part)):
                     self._shares.append((term, factor, *split))
+        self._parts = [
+            (batch, part, hard)
+            for term, factor, batch, share in self._shares
+            for hard in [term.rule.kind == "hard"]
+            for part in (
+                parts_of(unnamed(share), program.ranges)
+                if hard and factor > 0
+                else [Part((), unnamed(share))]
+            )
+        ]
         waiting = [
             term
             for term, factor, _, share in self._shares
@@ -60,6 +85,7 @@ class Times:
             self._symbols.slots,
         )
         assert model.schedule is not None
+        assert symbols.table.keys() & site.Site.__annotations__.keys() == {"WAITING", "size"}
         free, per_step = list(map(model.schedule.steps_to, model.free_from)), self._timeline.per_step
         blocks = [
             [b for b in own if b[1] > since] for own, since in zip(model.physics.blocks, free, strict=True)
@@ -69,6 +95,10 @@ class Times:
             "HORIZON": ("the latest start that is worth waiting for", self._timeline.horizon.steps),
             "STEP_UP": ("with the next, from `busy` to steps", per_step.denominator),
             "STEP_DOWN": ("see the last", per_step.numerator),
+            "ONLY_LIMITS": (
+                "whether hard rules set only those",
+                all(p.limit for _, p, hard in self._parts if hard),
+            ),
             "MAY_WAIT": ("whether a later start can help a batch", may_wait),
             "WAITING_PAYS": ("whether it can lower its cost", waiting_pays),
         }
@@ -103,7 +133,11 @@ class Times:
 
     @property
     def functions(self) -> list[str]:
-        return [self._busy_of(), self._find_marks(), self._hard_at(), self._soft_at(), _library()]
+        limits = self._find(
+            "find_limits", "The earliest and latest starts that hard rules plainly set.", True
+        )
+        marks = self._find("find_marks", "The other starts at which a rule may bend or jump.", False)
+        return [self._busy_of(), limits, marks, self._hard_at(), self._soft_at(), _library()]
 
     def _busy_of(self) -> str:
         out = Writer("busy_of(batch)", "How long the batch keeps its picker.")
@@ -111,12 +145,11 @@ class Times:
         out.line(f"return {bare(code.value(self._timeline.busy))}")
         return out.text()
 
-    def _find_marks(self) -> str:
-        out = Writer(
-            "find_marks(batch)", "Marks the starts at which a rule about this batch may bend or jump."
-        )
-        for _, _, batch, share in self._shares:
-            _write_marks(self._code(out).binding(batch, "batch"), unnamed(share), ir.Start(batch))
+    def _find(self, name: str, purpose: str, limits: bool) -> str:
+        out = Writer(f"{name}(batch)", purpose)
+        for batch, part, _ in self._parts:
+            if part.limit == limits:
+                write_part(self._code(out).binding(batch, "batch"), part, ir.Start(batch))
         return out.text()
 
     def _shares_at(self, out: Writer, hard: bool) -> Iterator[tuple[Term, int, str]]:
@@ -151,21 +184,3 @@ class Times:
         self._symbols.fixed("pull", "what each of them counts for", lambda: pulls, "float64")
         out.line("return cost")
         return out.text()
-
-
-def _write_marks(code: Formulas, node: Any, start: ir.Start) -> None:
-    """Only loops that do not depend on the start are followed, so some marks may be too many or too few."""
-    if not contains(node, ir.Start):
-        return
-    for difference in turning_points(node):
-        if ir.free_variables(difference) <= code.names.keys():
-            at_0, at_1 = (bare(code.value(substitute(difference, {start: ir.Lit(n)}))) for n in (0, 1))
-            code.out.line(f"_mark({at_0}, {at_1}, {int(node.op in COMPARISONS)})")
-    if not isinstance(node, ir.Fold):
-        for part in children(node) if isinstance(node, ir.Op | ir.At) else ():
-            _write_marks(code, part, start)
-    elif not any(isinstance(clause, ir.For) and contains(clause, ir.Start) for clause in node.clauses):
-        tests = [c.condition for c in node.clauses if isinstance(c, ir.Where) and contains(c, ir.Start)]
-        with code.loops([clause for clause in node.clauses if not contains(clause, ir.Start)]) as inside:
-            for part in (*tests, node.body):
-                _write_marks(inside, part, start)

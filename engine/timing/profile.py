@@ -2,14 +2,17 @@
 
 from pickrule.engine.timing.site import (
     BENDS,
+    CLOSES,
     FIRST_ROOT,
     MARKED,
     MARKS,
     NATURAL,
+    OPENS,
     TIE_BITS,
     WINDOWS,
     Site,
     busy_of,
+    find_limits,
     find_marks,
     hard_at,
     soft_at,
@@ -28,29 +31,41 @@ def _measure(site: Site, batch: int) -> None:
 
 
 def _gather_marks(site: Site, batch: int) -> None:
-    site.marks[0], site.counts[MARKED], site.counts[FIRST_ROOT] = (
-        site.free_from[site.picker[batch]],
-        1,
-        site.HORIZON,
-    )
+    """The first and last are those of the span that the plainest hard rules leave, or that comes nearest."""
+    free = site.free_from[site.picker[batch]]
+    site.counts[OPENS], site.counts[CLOSES], site.counts[FIRST_ROOT] = free, site.HORIZON, site.HORIZON
+    find_limits(site, batch)
+    opens, closes = min(site.counts[OPENS], site.HORIZON), max(site.counts[CLOSES], free)
+    site.counts[FIRST_ROOT] = site.counts[CLOSES]
+    site.marks[0], site.marks[1] = min(opens, closes), max(opens, closes)
+    site.counts[MARKED] = 1 + (opens != closes)
     find_marks(site, batch)
 
 
+def _limit(site: Site, at_0: int, at_1: int) -> None:
+    """Notes that a straight line with these two values must not be above 0."""
+    slope = at_1 - at_0
+    if slope > 0 and at_0 + slope * site.counts[CLOSES] > 0:
+        site.counts[CLOSES] = -at_0 // slope
+    if slope < 0 and at_0 + slope * site.counts[OPENS] > 0:
+        site.counts[OPENS] = -(at_0 // slope)
+
+
 def _mark(site: Site, at_0: int, at_1: int, jumps: int) -> None:
-    """Notes where a straight line with these two values crosses 0."""
-    if at_0 != at_1:
-        root = at_0 // (at_0 - at_1)
+    """Notes where such a line crosses 0."""
+    slope, height = abs(at_1 - at_0), at_0 if at_1 > at_0 else -at_0
+    if slope and height + slope * (site.marks[site.counts[MARKED] - 1] + 1) > 0:
+        root = -height // slope
         site.counts[FIRST_ROOT] = min(site.counts[FIRST_ROOT], root)
+        exact = root * slope == -height
         if site.MAY_WAIT:
-            exact = root * (at_0 - at_1) == at_0
             for mark in range(root - (jumps and exact), root + 1 + (jumps or not exact)):
                 _insert_mark(site, mark)
 
 
 def _insert_mark(site: Site, mark: int) -> None:
-    """Marks are sorted, and the first is when the picker is free."""
     count = site.counts[MARKED]
-    if mark > site.marks[0] and mark <= site.HORIZON and count < MARKS:
+    if mark > site.marks[0] and mark < site.marks[count - 1] and count < MARKS:
         at = count
         while site.marks[at - 1] > mark:
             at -= 1
@@ -67,7 +82,6 @@ def some_mark(site: Site, batch: int, lot: int) -> int:
 
 def _profile(site: Site, batch: int) -> int:
     """Returns the start by which the batch is due, which gives it its natural place in a queue."""
-    _insert_mark(site, site.HORIZON)
     count = _find_windows(site, batch)
     best, least = 0, 1e300
     for at in range(count):
@@ -75,7 +89,7 @@ def _profile(site: Site, batch: int) -> int:
         if site.mark_soft[at] <= least:
             best, least = at, site.mark_soft[at]
     first, due = site.marks[0], site.marks[best]
-    if best == 0 and site.counts[FIRST_ROOT] >= site.free_from[site.picker[batch]]:
+    if best == 0 and site.counts[FIRST_ROOT] > first:
         due = site.marks[count - 1]  # it would always like to be sooner, but is not late for anything
     if site.WAITING_PAYS:
         _find_bends(site, batch, _lower_hull(site, count))
@@ -84,9 +98,9 @@ def _profile(site: Site, batch: int) -> int:
 
 def _find_windows(site: Site, batch: int) -> int:
     """Keeps only the marks that lie in a window, and returns how many."""
-    least = 1 << 62
+    least, plain = 1 << 62, site.ONLY_LIMITS and site.counts[OPENS] <= site.counts[CLOSES]
     for at in range(site.counts[MARKED]):
-        site.mark_hard[at] = hard_at(site, batch, site.marks[at])
+        site.mark_hard[at] = 0 if plain else hard_at(site, batch, site.marks[at])
         least = min(least, site.mark_hard[at])
     kept, window = 0, batch * WINDOWS - 1
     for at in range(site.counts[MARKED]):

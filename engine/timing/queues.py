@@ -1,7 +1,7 @@
 """Keeps each picker's batches in order, and retimes the queues that a move touches. This is native code."""
 
 from pickrule.engine.timing.profile import _measure
-from pickrule.engine.timing.site import APART, APART_COUNT, PINNED, STALE, TOUCHED, Site
+from pickrule.engine.timing.site import APART, APART_COUNT, PINNED, STALE, TOUCHED, Site, rescore_picker
 from pickrule.engine.timing.starts import _set_start, _time_queue
 
 
@@ -31,6 +31,7 @@ def _requeue(site: Site, batch: int) -> None:
         _make_stale(site, was_in - 1)
     if site.size[batch]:
         _measure(site, batch)
+    rescore_picker(site, batch)
     if not site.size[batch] or site.turn[batch] == PINNED:
         _set_start(site, batch, site.hold[batch] - 1 if site.size[batch] else 0)
     elif site.turn[batch] == APART or not site.PICKERS:

@@ -15,6 +15,7 @@ class Site:
     HORIZON: int
     STEP_UP: int  # `busy` times this, over the next, is in steps
     STEP_DOWN: int
+    ONLY_LIMITS: int  # does `find_limits` say all that hard rules ask of a batch's start?
     MAY_WAIT: int  # can a later start help a rule about one batch?
     WAITING_PAYS: int  # a rule that is not hard?
 
@@ -36,7 +37,7 @@ class Site:
     before: Array  # queues are rings. Their heads come after the slots, and then one for a batch alone
     after: Array
     earliest: Array
-    wanted: Array
+    desired: Array
     touched: Array
     is_touched: Array
     stale: Array  # pickers
@@ -59,15 +60,19 @@ class Site:
     heap_by: Reals
 
 
-TOUCHED, STALE, MARKED, FIRST_ROOT, APART_COUNT, COUNTS = range(6)  # the entries of `counts`
+TOUCHED, STALE, MARKED, OPENS, CLOSES, FIRST_ROOT, APART_COUNT, COUNTS = range(8)  # the entries of `counts`
 
 
 def busy_of(site: Site, batch: int) -> int:
     raise NotImplementedError
 
 
+def find_limits(site: Site, batch: int) -> None:
+    """Calls `_limit` for each earliest or latest start that a hard rule plainly sets."""
+
+
 def find_marks(site: Site, batch: int) -> None:
-    """Calls `_mark` for each place where a rule about this batch alone may bend or jump."""
+    """Calls `_mark` for each other place where a rule about this batch alone may bend or jump."""
 
 
 def hard_at(site: Site, batch: int, start: int) -> int:
@@ -80,4 +85,8 @@ def soft_at(site: Site, batch: int, start: int) -> float:
 
 
 def rescore_times(site: Site, batch: int) -> None:
-    """Recomputes what is stored for a batch whose orders, picker or start changed."""
+    """Recomputes what is stored for a batch whose start changed."""
+
+
+def rescore_picker(site: Site, batch: int) -> None:
+    """And what reads its picker, but not its start."""

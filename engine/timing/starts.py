@@ -9,7 +9,7 @@ def _time_queue(site: Site, head: int, picker: int) -> None:
         site.earliest[batch] = _first_start(site, batch, picker, ready)
         ready, batch = site.earliest[batch] + site.length[batch], site.after[batch]
     if site.WAITING_PAYS:
-        _find_wanted(site, head)
+        _find_desired(site, head)
         _put_off(site, head, picker)
     batch = site.after[head]
     while batch != head:
@@ -53,7 +53,7 @@ def _last_start(site: Site, batch: int, picker: int, latest: int) -> int:
     return max(start, site.earliest[batch])
 
 
-def _find_wanted(site: Site, head: int) -> None:
+def _find_desired(site: Site, head: int) -> None:
     """For each batch, the first start that is best for it and all before it together.
 
     The heap has the bends in their joint cost, for as long as that falls, as times of the queue's start.
@@ -81,13 +81,13 @@ def _find_wanted(site: Site, head: int) -> None:
                 site.heap_by[count - 2] += site.heap_by[count - 1]
                 count -= 1
             site.heap_at[count - 1] = min(site.heap_at[count - 1], limit - work)
-        site.wanted[batch] = site.heap_at[count - 1] + work if count else 0
+        site.desired[batch] = site.heap_at[count - 1] + work if count else 0
         work, batch = work + site.length[batch], site.after[batch]
 
 
 def _put_off(site: Site, head: int, picker: int) -> None:
     next_start, batch = 1 << 62, site.before[head]
     while batch != head:
-        latest = min(site.wanted[batch], next_start - site.length[batch])
+        latest = min(site.desired[batch], next_start - site.length[batch])
         site.earliest[batch] = _last_start(site, batch, picker, latest)
         next_start, batch = site.earliest[batch], site.before[batch]

@@ -4,6 +4,7 @@ import ctypes
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from fractions import Fraction
+from functools import lru_cache
 from unittest import mock
 
 import numpy as np
@@ -19,13 +20,24 @@ from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import score
 from support.exhaustive import optimum
 
+known_optimum = lru_cache(maxsize=1)(optimum)
+
 
 def exact_values(program, walker):
     """Each rule's value for the walker's plan, by the exact scorer, on the engine's scales."""
-    plan = routed(program.model, walker.current().decisions(), effort_for(program))
-    results = score(program.model, plan).rules
+    plan = routed(program.model, walker.decisions(program.model.schedule), effort_for(program))
+    scored = score(program.model, plan)
+    overtime = scored.physics[: bool(program.model.physics.overtime)]
+    assert not scored.clashes
+    assert not any(result.breaches for result in scored.physics[len(overtime) :])
+    results = scored.rules + overtime
     amounts = [result.value if result.rule.kind == "hard" else result.cost for result in results]
-    amounts += [excess(program.model.data, plan)] if len(program.terms) > len(results) else []
+    amounts += (
+        [excess(program.model.data, plan)] if program.model.data.stock and program.model.leave_out else []
+    )
+    if program.guide:
+        work = sum(max(length, 0) for length in program.model.durations(plan))
+        amounts.append(work * program.timeline.per_step / program.model.schedule.step)
     return [Fraction(amount) * term.scale for amount, term in zip(amounts, program.terms, strict=True)]
 
 
@@ -49,13 +61,12 @@ def native_peek(walker, *move):
 
 def deltas_match_full_scores(problem, chance, moves=25):
     """Every foreseen change, and every value kept up to date, equals a score from scratch."""
-    program = problem._analysis.program(graded=True, by_batch=True)
     with ThreadPoolExecutor(1) as threads:
-        crew = assemble(program, Limits(0, moves=1000), threads)
+        crew = assemble(problem._analysis.program(graded=True, by_batch=True), Limits(0, moves=1000), threads)
         open_search(crew)
-    walker = crew.walkers[0]
+    program, walker = crew.program, crew.walkers[0]
     plan, rules = walker.search.plan, walker.search.rules
-    for _ in range(moves):
+    for _ in range(0 if program.model.earlier.frozen else moves):
         before = exact_values(program, walker)
         assert rules.value.tolist() == before
         assert all(
@@ -82,7 +93,7 @@ def deltas_match_full_scores(problem, chance, moves=25):
     # The kernel's own moves, compound and undone ones among them, must keep the books as well.
     walker.set_penalties(*[np.ones(rules.channels)] * 3)
     annealer = Annealer(crew, walker)
-    for temperature in (1e9, 1.0, 1e3):
+    for temperature in (1e9, 1.0, 1e3) if crew.movable.any() else ():
         annealer.advance(temperature, 4000, 0.0)
         assert rules.value.tolist() == exact_values(program, walker)
         crew.adopt(walker, walker.best())
@@ -100,7 +111,7 @@ def random_move(plan, chance):
 
 
 def cls_finds_the_optimum(problem):
-    best, plan = optimum(problem._model), problem.solve(engine="cls", moves=300_000, workers=1)
+    best, plan = known_optimum(problem._model), problem.solve(engine="cls", moves=300_000, workers=1)
     assert plan.objective == best
     assert not plan.valid or problem.check(plan).objective == best
     assert plan.status in (("feasible", "optimal") if best is not None else ("unknown", "infeasible"))
@@ -108,7 +119,7 @@ def cls_finds_the_optimum(problem):
 
 def cpsat_proves_the_optimum(problem, listing):
     """With `listing` off, it must assign orders to slots. With "short", it starts from too few columns."""
-    best = optimum(problem._model)
+    best = known_optimum(problem._model)
     with ExitStack() as patches:
         patches.enter_context(mock.patch.object(model, "_MOST_ORDERS_TO_LIST", 100 if listing else 0))
         for where, name in [(shortlist, "_FEW"), (shortlist, "FIRST_SIZE"), (model, "FIRST_SIZE")] * (

@@ -37,11 +37,15 @@ def load_text(text, **files):
 
 
 def load_document(document):
-    """Loads a spec given as Python data, with its tables written in place."""
+    """Loads a spec given as Python data, with its tables written in place. "earlier" is for `load`."""
+    document, replanning = (
+        {key: value for key, value in document.items() if key != "earlier"},
+        document.get("earlier", {}),
+    )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "spec.yaml")
         path.write_text(json.dumps(document, indent=1))
-        return pickrule.load(path)
+        return pickrule.load(path, **replanning)
 
 
 def refusal(text, **files):

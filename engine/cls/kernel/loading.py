@@ -37,7 +37,7 @@ class Kernel(NamedTuple):
     """The compiled entry points. They check no types: pass arrays of just the declared ones."""
 
     adopt: Callable[[Search, Ints, Ints, Longs, Postings], None]
-    find_neighbours: Callable[[Search, Kin, Ints, Floats, int, int, int], None]
+    find_neighbours: Callable[[Search, Kin, Ints, Floats, int, int, int, int], None]
     fill_batches: Callable[[Search, Ints, Ints, int, float], int]
     set_reach: Callable[[Search, Ints, Ints], None]
     anneal: Callable[[Search, float, int, Floats, float, Floats], int]
@@ -54,7 +54,7 @@ def load(search: Search, announce: Callable[[], None]) -> Kernel:
     with _lock, numba.core.event.install_listener("numba:compile", _Announcer(announce)):
         return Kernel(
             _load(adopt, (state, ints, ints, Pointer(whole), kernel_type(search.plan.postings))),
-            _load(find_neighbours, (state, kin, ints, floats, whole, whole, whole)),
+            _load(find_neighbours, (state, kin, ints, floats, whole, whole, whole, whole)),
             _load(fill_batches, (state, ints, ints, whole, real)),
             _load(set_reach, (state, ints, ints)),
             _load(anneal, (state, real, whole, floats, real, floats)),

@@ -14,20 +14,25 @@ _PLACED_AT_ONCE = 16
 
 @entry_point
 def find_neighbours(
-    search: Search, kin: Kin, near: Ints, harm: Floats, start: int, stop: int, tries: int
+    search: Search, kin: Kin, near: Ints, harm: Floats, start: int, stop: int, tries: int, span: int
 ) -> None:
-    """Improves some rows of `near`, with every order alone. `harm` is what pairing up changes."""
+    """Improves some rows of `near`, with every order alone. `harm` is what pairing up changes.
+
+    An order's neighbours are among the `span` that are most like it in urgency.
+    """
     plan, width, is_movable = search.plan, search.reach.width, search.reach.is_movable
     for order in range(start, stop):
         row = order * width
-        offset, worst = any_below(plan, plan.orders), _worst(harm, row, width)
+        offset, worst = any_below(plan, span), _worst(harm, row, width)
+        first = min(max(kin.urgency[order] - span // 2, 0), plan.orders - span)
         for attempt in range(tries):
-            other = (offset + attempt) % plan.orders
-            if tries < plan.orders and attempt % 4:
+            other = kin.in_line[first + (offset + attempt) % span]
+            if tries < span and attempt % 4:
                 other = _relative(plan, kin, order) if attempt % 4 == 1 else -1
                 if other < 0:
                     other = near[near[row + any_below(plan, width)] * width + any_below(plan, width)]
-            if other == order or not (is_movable[order] and is_movable[other]):
+            in_reach = is_movable[order] and is_movable[other] and first <= kin.urgency[other] < first + span
+            if other == order or not in_reach:
                 continue
             seen = np.inf
             for policy in range(plan.policies):

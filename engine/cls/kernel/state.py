@@ -108,12 +108,14 @@ class Reach(NamedTuple):
 
 
 class Kin(NamedTuple):
-    """Each order's groups, and each group's orders, as stretches of two arrays."""
+    """Each order's groups, and each group's orders, as stretches of two arrays; and the orders in time."""
 
     groups: Ints
     groups_start: Ints
     orders: Ints
     orders_start: Ints
+    in_line: Ints  # the orders, most urgent first
+    urgency: Ints  # each one's index in that
 
 
 class Trail(NamedTuple):
