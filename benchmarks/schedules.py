@@ -13,7 +13,7 @@ import pickrule
 
 ORDERS, ADDED, PICKERS, SIZE = 2000, 50, 20, 8
 AISLES, LENGTH, OPENS = 20, 40, 6 * 3600
-SEEDS = 1, 2, 3
+SEEDS, SLACK, LEAST_SLACK = (1, 2, 3), 15, 5
 UNTIMED: dict[str, Any] = {
     "pickrule": 1,
     "tables": {"lines": "lines.csv"},
@@ -46,12 +46,12 @@ def new_order(chance: random.Random, key: str) -> list[Row]:
     return [{"order": key, "location": f"{x}-{y}", "aisle": x, "position": y} for x, y in sorted(spots)]
 
 
-def tight_day(folder: Path, chance: random.Random) -> tuple[list[Row], int]:
+def tight_day(folder: Path, chance: random.Random, slack: int) -> tuple[list[Row], int]:
     """The lines, and when the last order is due.
 
     Due dates come from a plan in which full carts, sorted by their farthest aisle, keep every picker busy
-    with no pause. Each order is due within five minutes of its finish there, and released up to 30 minutes
-    before its start.
+    with no pause. Each order is due from 0 to `slack` minutes after its finish there, and released up to an
+    hour before its start.
     """
     orders = {f"O{n}": new_order(chance, f"O{n}") for n in range(ORDERS)}
     keys = sorted(orders, key=lambda key: orders[key][-1]["aisle"])
@@ -65,8 +65,8 @@ def tight_day(folder: Path, chance: random.Random) -> tuple[list[Row], int]:
         finish = free[free.index(start)] = start + int(batch.duration or 0)
         for key in batch.orders:
             times = {
-                "release": clock(start - chance.randint(0, 1800)),
-                "due": clock(finish + chance.randint(0, 300)),
+                "release": clock(start - chance.randint(0, 3600)),
+                "due": clock(finish + chance.randint(0, 60 * slack)),
             }
             orders[key] = [line | times for line in orders[key]]
     return [line for lines in orders.values() for line in lines], max(free)
@@ -78,9 +78,9 @@ def untouched(before: Row, after: Row, now: str) -> bool:
     return bool(begun) and all(later.get(batch["id"]) == batch | {"frozen": True} for batch in begun)
 
 
-def measure(bench: Bench, rules: Row, seed: int) -> list[str]:
+def measure(bench: Bench, rules: Row, slack: int, seed: int) -> list[str]:
     folder, chance = bench.folder, random.Random(seed)
-    lines, ends = tight_day(folder, chance)
+    lines, ends = tight_day(folder, chance, slack)
     write_lines(folder, lines)
     spec, timed = folder / "spec.yaml", UNTIMED | {"schedule": {"start": clock(OPENS), "pickers": PICKERS}}
 
@@ -111,12 +111,13 @@ def measure(bench: Bench, rules: Row, seed: int) -> list[str]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder))
-        tight_day(bench.folder, random.Random(0))
+        tight_day(bench.folder, random.Random(0), 0)
         bench.run("solve", bench.folder / "spec.yaml", "--moves", 1000)  # compiles the kernel
-        print("| Rules | Day | Valid plan | Cost | Replan | Orders moved | Frozen batches |")
-        for name, rules in RULES.items():
+        print("| Rules | Slack | Day | Valid plan | Cost | Replan | Orders moved | Frozen batches |")
+        for name, slack in [*((name, SLACK) for name in RULES), ("due dates", LEAST_SLACK)]:
             for seed in SEEDS:
-                print(f"| {name} | {seed} |", " | ".join(measure(bench, rules, seed)), "|", flush=True)
+                cells = measure(bench, RULES[name], slack, seed)
+                print(f"| {name} | {slack} min | {seed} |", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -60,10 +60,11 @@ class Level:
 
 @dataclass(frozen=True)
 class Timeline:
-    """`busy` is how long `batch` keeps its picker, in units of which `per_step` make a step."""
+    """`busy` is how long `batch` keeps its picker, times `scale`. `per_step` of that make a step."""
 
     batch: ir.Var
     busy: ir.Int
+    scale: int
     per_step: Fraction
     horizon: Horizon
     latest: int  # no plan that a search passes through has a later start
@@ -192,7 +193,7 @@ class Analysis:
         work = ceil(ranges.shared_out(every, *ranges.of(every))[1] / per_step) + self._extent.orders
         formulas = {rule: self._lowered(rule, True, True).formula for rule in self._rules(graded=True)}
         horizon = find_horizon(model, formulas, self._extent, work)
-        return Timeline(var, busy.formula.formula, per_step, horizon, horizon.steps + work)
+        return Timeline(var, busy.formula.formula, busy.scale, per_step, horizon, horizon.steps + work)
 
     def _lowered(self, rule: Rule, graded: bool, by_batch: bool) -> Coded:
         model, graded = self.model, graded or rule.kind != "hard"

@@ -37,9 +37,10 @@ def solve(analysis: Analysis, limits: Limits) -> Outcome:
     with ThreadPoolExecutor(limits.workers, thread_name_prefix="pickrule") as threads:
         crew = assemble(analysis.program(graded=True, by_batch=True), limits, threads)
         limits.deadline = max(limits.deadline, time.monotonic() + _LEAST_SECONDS)
-        open_search(crew)
+        resumed = open_search(crew)
         began = time.monotonic()
         if crew.movable.any():
+            mending.mend(crew, resumed or crew.best())
             _search(crew)
     return _outcome(crew, time.monotonic() - began)
 
@@ -89,8 +90,6 @@ def _search(crew: Crew) -> None:
         if entry and (shares := team_size(crew, until)) > 1:
             run_together(crew, stage, until, shares)
             continue
-        if not entry and mending.suits(crew):
-            mending.mend(crew, stage)
         if entry:
             run_briefly(crew, stage, until)
             crew.gather()

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from pickrule.dsl.tree import contains
+from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.monotone import waiting_can_help
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.kernel import anneal as a
@@ -10,7 +12,7 @@ from pickrule.engine.cls.kernel.state import Floats
 _USUAL = {
     **{a.NEAR_SWAP: 50.0, a.TWIN_SWAP: 3.0, a.ANY_SWAP: 12.0, a.NEAR_JOIN: 14.0, a.ANY_JOIN: 4.0},
     **{a.OPEN: 1.0, a.LEAVE: 3.0, a.REPOLICY: 8.0, a.CHAIN: 4.0, a.REGROUP: 1.0, a.DISSOLVE: 1.0},
-    **{a.RESOURCE: 60.0, a.RESTOCK: 40.0, a.REPOST: 20.0},
+    **{a.RESOURCE: 60.0, a.RESTOCK: 40.0, a.REPOST: 20.0, a.TIMELY_SWAP: 40.0},
 }
 _MEMORY = 0.8
 
@@ -20,6 +22,7 @@ def _usual(program: Program) -> Floats:
     shares[a.LEAVE] *= program.model.leave_out
     shares[a.REPOLICY] *= program.policies > 1
     shares[a.REPOST] *= program.pickers > 0 or waiting_can_help(program)
+    shares[a.TIMELY_SWAP] *= program.orders > 1 and any(contains(f, ir.Start) for f in program.formulas)
     stock = program.model.data.stock
     shares[[a.RESOURCE, a.RESTOCK]] *= bool(stock and len(stock.place) > len(stock.parts))
     if program.orders == 1:
@@ -39,6 +42,11 @@ def for_sampling(program: Program) -> Floats:
     shares = _usual(program)
     shares[a.CHAIN :] = 0
     return _running(shares)
+
+
+def for_reposting() -> Floats:
+    """Batches stay as they are."""
+    return _running(np.eye(a.KINDS)[a.REPOST])
 
 
 class Mix:

@@ -10,13 +10,13 @@ from pickrule.engine.analysis import ir
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel.state import Floats, Ints
 from pickrule.engine.cls.neighbours import find_neighbours
-from pickrule.engine.cls.resuming import starting_plan
+from pickrule.engine.cls.resuming import KEEP_ORDERS, KEEP_PICKERS, KEEP_STARTS, starting_plan
 from pickrule.engine.cls.snapshot import Snapshot
 from pickrule.engine.cls.stage import ranked_weights, sample_changes
 from pickrule.engine.cls.walker import Walker
 from pickrule.engine.timing.site import APART
 
-_WAVES, _SMALLEST_WAVE, _NEW_WAVE = (12, 5, 30, 2), 12, 100
+_WAVES, _SMALLEST_WAVE = (12, 5, 30, 2), 12
 _SHARE_FOR_NEIGHBOURS, _SHARE_FOR_WAYS = 0.12, 0.15
 _GRACE = 0.5  # seconds past the limit for a first plan, which is worth more than punctuality
 
@@ -29,12 +29,13 @@ class _Way(NamedTuple):
     tolerance: float
 
 
-def open_search(crew: Crew) -> None:
+def open_search(crew: Crew) -> Snapshot | None:
+    """Returns the best of the plans that keep the earlier batches, which may not be the best of all."""
     program, first = crew.program, crew.walkers[0]
     apart = starting_plan(program, program.model.earlier.frozen)
     crew.each(lambda n, walker: crew.adopt(walker, apart))
     if not crew.movable.any():
-        return
+        return None
     crew.each(lambda n, walker: crew.free(walker))
     weights = _opening_weights(crew)
     for walker in crew.walkers:
@@ -43,55 +44,55 @@ def open_search(crew: Crew) -> None:
     # let it, for when only full batches pay.
     hard = weights[: first.search.rules.hard]
     tolerances = [0.0, hard.min() / 2] if len(hard) and (program.levels or program.guide) else [0.0]
-    if program.guide:
-        _open_in_waves(crew, _with_able_pickers(crew), tolerances)
-    else:
-        apart = _with_able_pickers(crew)
-        find_neighbours(
-            crew, np.arange(program.orders, dtype=np.int32), program.orders, _SHARE_FOR_NEIGHBOURS
-        )
-        orders = np.flatnonzero(crew.movable).astype(np.int32)
-        _build(
-            crew, _resumed(crew, orders, tolerances) + [_Way(apart, [orders], each) for each in tolerances]
-        )
+    apart, in_line = _with_able_pickers(crew), _in_line(crew)
+    orders = in_line[crew.movable[in_line]]
+    waves = _best_waves(crew, apart, orders, tolerances[-1]) if program.guide else 1
+    find_neighbours(crew, in_line, len(orders) // waves if waves > 1 else len(in_line), _SHARE_FOR_NEIGHBOURS)
+    _build(crew, [_Way(apart, np.array_split(orders, waves), tolerance) for tolerance in tolerances])
+    resumed = _build(crew, _resuming(crew, orders, waves, tolerances))
     for walker in crew.walkers:
         walker.counters["scored"], walker.searching = 0, True
+    return min(resumed.values(), key=lambda plan: plan.rank, default=None)
 
 
-def _open_in_waves(crew: Crew, apart: Snapshot, tolerances: list[float]) -> None:
-    """Alone, orders cannot tell how far apart in time they may be and still share a batch. Trial can."""
-    count = crew.program.orders
-    in_line = np.argsort(crew.walkers[0].search.times.place[:count], kind="stable").astype(np.int32)
-    orders = in_line[crew.movable[in_line]]
-    in_line = np.concatenate([in_line[~crew.movable[in_line]], orders])
-    counts = [*(waves for waves in _WAVES if len(orders) >= waves * _SMALLEST_WAVE), 1]
-    if len(counts) > 1:
-        ranks = _build(crew, [_Way(apart, np.array_split(orders, waves), tolerances[-1]) for waves in counts])
-        counts = [counts[min(ranks, key=ranks.__getitem__)]]
-        crew.each(lambda n, walker: crew.adopt(walker, apart))
-    find_neighbours(
-        crew, in_line, len(orders) // counts[0] if counts[0] > 1 else count, _SHARE_FOR_NEIGHBOURS
+def _in_line(crew: Crew) -> Ints:
+    """Where batches queue: frozen orders, then the others, most urgent first."""
+    orders = crew.program.orders
+    urgency = (
+        crew.walkers[0].search.times.place[:orders] * crew.movable if crew.program.guide else np.zeros(orders)
     )
-    ways = [_Way(apart, np.array_split(orders, counts[0]), each) for each in tolerances]
-    _build(crew, _resumed(crew, orders, tolerances) + ways)
+    return np.argsort(urgency, kind="stable").astype(np.int32)
 
 
-def _resumed(crew: Crew, orders: Ints, tolerances: list[float]) -> list[_Way]:
+def _best_waves(crew: Crew, apart: Snapshot, orders: Ints, tolerance: float) -> int:
+    """Alone, orders cannot tell how far apart in time they may be and still share a batch. Trial can."""
+    counts = [*(waves for waves in _WAVES if len(orders) >= waves * _SMALLEST_WAVE), 1]
+    if len(counts) == 1:
+        return 1
+    plans = _build(crew, [_Way(apart, np.array_split(orders, waves), tolerance) for waves in counts])
+    crew.each(lambda n, walker: crew.adopt(walker, apart))
+    return counts[min(plans, key=lambda at: plans[at].rank)]
+
+
+def _resuming(crew: Crew, orders: Ints, waves: int, tolerances: list[float]) -> list[_Way]:
     """The earlier plan, with batches of their own for the orders that are new."""
     program, earlier = crew.program, crew.program.model.earlier
-    if len(earlier.batches) == len(earlier.frozen):
+    if not any(batch.orders and not batch.frozen for batch in earlier.batches):
         return []
     new = orders[[earlier.homes[order] is None for order in orders]]
-    waves = np.array_split(new, 1 + len(new) // _NEW_WAVE * bool(program.guide))
-    starts = [
-        starting_plan(program, earlier.batches, exact) for exact in (True, False)[not program.timeline :]
+    keeping = [KEEP_STARTS, KEEP_ORDERS, KEEP_PICKERS] if program.timeline else [KEEP_ORDERS]
+    starts = [starting_plan(program, earlier.batches, kept) for kept in keeping]
+    return [
+        _Way(start, np.array_split(new, count), tolerance)
+        for tolerance in (tolerances[-1:] if program.guide else tolerances)
+        for count in sorted({waves, (waves + 1) // 2})
+        for start in starts
     ]
-    return [_Way(start, waves, tolerance) for tolerance in tolerances[::-1] for start in starts]
 
 
-def _build(crew: Crew, ways: list[_Way]) -> dict[int, tuple[int, ...]]:
-    """The rank of each way's plan. Each thread takes two, and more while there is time."""
-    until, ranks = crew.share_of_rest(_SHARE_FOR_WAYS), dict[int, tuple[int, ...]]()
+def _build(crew: Crew, ways: list[_Way]) -> dict[int, Snapshot]:
+    """Each thread takes two ways, and more while there is time."""
+    until, plans = crew.share_of_rest(_SHARE_FOR_WAYS), dict[int, Snapshot]()
 
     def build(n: int, walker: Walker) -> None:
         for turn, at in enumerate(range(n % len(ways), len(ways), len(crew.walkers))):
@@ -100,10 +101,11 @@ def _build(crew: Crew, ways: list[_Way]) -> dict[int, tuple[int, ...]]:
                 for wave in ways[at].waves:
                     _fill_batches(crew, walker, wave, ways[at].tolerance)
                 crew.dispatch(walker)
-                ranks.update({at: walker.current().rank} if n < len(ways) else {})
+                plans.update({at: walker.current()} if n < len(ways) else {})
 
-    crew.each(build)
-    return dict(sorted(ranks.items()))
+    if ways:
+        crew.each(build)
+    return dict(sorted(plans.items()))
 
 
 def _with_able_pickers(crew: Crew) -> Snapshot:

@@ -12,22 +12,28 @@ from pickrule.engine.cls.walker import Walker
 from pickrule.engine.sourcing import as_before
 from pickrule.engine.timing.site import APART, NATURAL, PINNED, TIE_BITS
 
+KEEP_ORDERS, KEEP_PICKERS, KEEP_STARTS = range(3)  # how much is kept of batches that are not frozen
 
-def starting_plan(program: Program, batches: Iterable[EarlierBatch], on_time: bool = False) -> Snapshot:
-    """These batches, each in the slot of its first order, and the other orders alone.
 
-    `on_time`: they keep their very starts and order, where otherwise they keep only their pickers.
-    """
+def starting_plan(program: Program, batches: Iterable[EarlierBatch], kept: int = KEEP_STARTS) -> Snapshot:
+    """These batches, each in the slot of its first order, and the other orders alone."""
     model, slots = program.model, program.orders + 2
     batch_of, policy = np.arange(program.orders, dtype=np.int32), np.zeros(slots, np.int32)
     postings = np.zeros((3, slots if model.schedule else 0), np.int64)
     postings[TURN, : program.orders] = APART
     for batch in (batch for batch in batches if batch.orders):
         batch_of[batch.orders], policy[batch.first] = batch.first, batch.policy or 0
-        if model.schedule and batch.picker is not None and batch.start is not None and program.timeline:
+        posted = batch.frozen or kept >= KEEP_PICKERS
+        if (
+            posted
+            and model.schedule
+            and batch.picker is not None
+            and batch.start is not None
+            and program.timeline
+        ):
             postings[TURN, batch.orders], postings[PICKER, batch.first] = NATURAL, batch.picker
             start = min(max(model.schedule.steps_to(batch.start), 0), program.timeline.horizon.steps)
-            if batch.frozen or on_time:
+            if batch.frozen or kept == KEEP_STARTS:
                 turn = PINNED if batch.frozen else min(start + 1, 1 << 61 - TIE_BITS) << TIE_BITS
                 postings[TURN, batch.first], postings[HOLD, batch.first] = turn, start + 1
     return Snapshot(batch_of, policy, np.array(as_before(model.data, model.earlier), np.int64), postings)

@@ -9,6 +9,7 @@ import numpy as np
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel.anneal import BLOCK
+from pickrule.engine.cls.kernel.state import Floats
 from pickrule.engine.cls.mix import Mix
 from pickrule.engine.cls.stage import Cooling, Stage
 from pickrule.engine.cls.walker import Walker
@@ -33,11 +34,19 @@ class Annealer:
         self._crew, self._walker = crew, walker
         self._mix, self._chunk, self._calls = Mix(crew.program), _CHUNK if crew.repeatable else BLOCK, 0
 
-    def advance(self, temperature: float, most: float, adaptation: float) -> int:
+    def advance(
+        self, temperature: float, most: float, adaptation: float, shares: Floats | None = None
+    ) -> int:
+        """`shares` take the place of those that it has learnt."""
         walker, began = self._walker, time.monotonic()
         work = int(max(min(self._chunk, most), 1))
         done = self._crew.kernel.anneal(
-            walker.search, temperature, work, self._mix.shares, adaptation, walker.tally
+            walker.search,
+            temperature,
+            work,
+            self._mix.shares if shares is None else shares,
+            adaptation,
+            walker.tally,
         )
         walker.work += done
         if not self._crew.repeatable:

@@ -15,6 +15,7 @@ from pickrule.engine.cls.walker import Walker
 
 _SAMPLES, _SAMPLES_AT_ONCE = 12_000, 50
 _RUNGS_PER_DECADE, _MOST_SIZES = 40, 200
+_TAIL = 0.8
 _COSTS_IN_REPAIR = 0.1
 _OVERWHELMING, _GREATEST_WEIGHT = 1e3, 1e250
 
@@ -94,7 +95,7 @@ def plan_stage(crew: Crew, entry: int) -> Stage:
     if entry == 0:
         weights = np.where(np.arange(len(sizes)) < hard, 1 / sizes, 0)
         steps = changes @ weights
-        return Stage(0, 0, weights, 1 / sizes, _worsening(steps, np.abs(steps)))
+        return Stage(0, 0, weights, 1 / sizes, _worsening(steps, np.abs(steps), crew.program))
     aim = hard + entry - 1
     permitted = changes[(changes[:, :aim] <= 0).all(axis=1), aim]
     return Stage(
@@ -102,7 +103,7 @@ def plan_stage(crew: Crew, entry: int) -> Stage:
         crew.program.levels[entry - 1].floor,
         ranked_weights(changes, [list(range(hard)), *([channel] for channel in range(hard, aim + 1))]),
         sizes[aim] / sizes,
-        _worsening(permitted, np.abs(changes[:, aim])),
+        _worsening(permitted, np.abs(changes[:, aim]), crew.program),
         held=list(range(aim)),
         local=[channel for channel, term in enumerate(crew.program.hard) if _is_local(term.formula)],
         guided=bool(crew.program.guide)
@@ -124,9 +125,12 @@ def _is_local(formula: ir.Int) -> bool:
     return False
 
 
-def _worsening(preferred: Floats, otherwise: Floats) -> Floats:
+def _worsening(preferred: Floats, otherwise: Floats, program: Program) -> Floats:
+    """Delays that run down a queue give a long tail of disasters, which say nothing of where plans form."""
     steps = preferred[preferred > 0] if (preferred > 0).sum() >= 10 else otherwise[otherwise > 0]
-    return steps if len(steps) else np.ones(1)
+    if not len(steps):
+        return np.ones(1)
+    return np.minimum(steps, np.quantile(steps, _TAIL, method="higher")) if program.guide else steps
 
 
 class Cooling:

@@ -12,14 +12,14 @@ from pickrule.engine.cls.kernel.plan import (
     rescore,
     save_if_best,
 )
-from pickrule.engine.cls.kernel.posting import post_new, reschedule, shake
+from pickrule.engine.cls.kernel.posting import batch_in_step, post_new, reschedule, shake
 from pickrule.engine.cls.kernel.sources import resource, restock, send_elsewhere
-from pickrule.engine.cls.kernel.state import Floats, Plan, Reach, Search
+from pickrule.engine.cls.kernel.state import Floats, Plan, Search
 from pickrule.engine.cls.kernel.trail import begin, change_since, change_so_far, finish, note_values, step
 
 # Kinds of move. "Near" ones aim at the batch of an order that goes well with the one that moves.
-NEAR_SWAP, TWIN_SWAP, ANY_SWAP, NEAR_JOIN, ANY_JOIN, OPEN, LEAVE, REPOLICY, RESOURCE, REPOST = range(10)
-CHAIN, REGROUP, DISSOLVE, RESTOCK, KINDS = range(10, 15)
+NEAR_SWAP, TWIN_SWAP, ANY_SWAP, TIMELY_SWAP, NEAR_JOIN, ANY_JOIN, OPEN, LEAVE, REPOLICY = range(9)
+RESOURCE, REPOST, CHAIN, REGROUP, DISSOLVE, RESTOCK, KINDS = range(9, 16)
 
 # The tally has a row for each of these, with an entry for each kind: work done, and moves kept.
 WORK, KEPT, TALLY_SIZE = range(0, 3 * KINDS, KINDS)
@@ -58,8 +58,9 @@ def _choose(plan: Plan, shares: Floats) -> int:
 
 
 @inlined
-def _propose(plan: Plan, reach: Reach, kind: int) -> tuple[int, int, int, int]:
+def _propose(search: Search, kind: int) -> tuple[int, int, int, int]:
     """An order, the one that it trades places with or "no order", its new batch, and unused random bits."""
+    plan, reach = search.plan, search.reach
     first, second = draw(plan)
     third, spare = draw(plan)
     movable = plan.counters[0]["movable"]
@@ -72,10 +73,10 @@ def _propose(plan: Plan, reach: Reach, kind: int) -> tuple[int, int, int, int]:
         other = reach.near[x * reach.width + below(second, reach.near_count[x])]
     else:
         other = reach.movable[below(second, movable)]
-    b = plan.batch_of[other]
-    if kind == NEAR_SWAP and b != plan.waiting:
+    b = batch_in_step(search, x) if kind == TIMELY_SWAP else plan.batch_of[other]
+    if kind in (NEAR_SWAP, TIMELY_SWAP) and b != plan.waiting:
         return x, member(plan, b, below(third, plan.size[b])), b, spare
-    if kind in (NEAR_JOIN, ANY_JOIN) or (kind == REPOLICY and third & 1):
+    if kind in (NEAR_JOIN, ANY_JOIN, TIMELY_SWAP) or (kind == REPOLICY and third & 1):
         return x, plan.orders, b, spare
     return x, other, b, spare
 
@@ -84,7 +85,7 @@ def _propose(plan: Plan, reach: Reach, kind: int) -> tuple[int, int, int, int]:
 def _simple_moves(search: Search, kind: int, temperature: float, tally: Floats) -> None:
     plan, rules, best = search.plan, search.rules, search.best
     for _ in range(BLOCK):
-        x, y, b, spare = _propose(plan, search.reach, kind)
+        x, y, b, spare = _propose(search, kind)
         a = plan.batch_of[x]
         if kind == REPOLICY and (a == b or spare & 0x800):  # the policies change, and no order moves
             x = y = plan.orders
@@ -170,7 +171,7 @@ def sample(search: Search, count: int, shares: Floats, changes: Floats) -> None:
     plan, rules = search.plan, search.rules
     for row in range(count):
         kind = _choose(plan, shares)
-        x, y, b, spare = _propose(plan, search.reach, kind)
+        x, y, b, spare = _propose(search, kind)
         a, former = plan.batch_of[x], plan.policy[b]
         begin(search)
         if kind == REPOLICY:

@@ -9,7 +9,7 @@ from pickrule.engine.cls.kernel.state import Ints, Search
 from pickrule.engine.cls.kernel.trail import MOST_REPOSTS, begin, change_so_far, finish, repost
 from pickrule.engine.timing.site import NATURAL, TIE_BITS
 
-_PICKERS_TRIED = 48
+_PICKERS_TRIED, _MOST_IN_STEP = 48, 10
 _IDLE_ODDS = 32  # against a move that changes no cost, and leaves the plan less tidy
 
 
@@ -22,6 +22,21 @@ def some_picker(search: Search) -> int:
 def _some_batch(search: Search) -> int:
     plan = search.plan
     return plan.batch_of[search.reach.movable[any_below(plan, plan.counters[0]["movable"])]]  # type: ignore[no-any-return]
+
+
+@inlined
+def batch_in_step(search: Search, order: int) -> int:
+    """Of a few batches that suit the order and a few others, the one that ends nearest to its own."""
+    plan, reach, times = search.plan, search.reach, search.times
+    home = chosen = plan.batch_of[order]
+    ends, least = times.start[home] + times.length[home], 1 << 62
+    for attempt in range(2 + any_below(plan, _MOST_IN_STEP - 1)):
+        near = reach.near[order * reach.width + any_below(plan, reach.near_count[order])]
+        batch = _some_batch(search) if attempt & 1 else plan.batch_of[near]
+        gap = abs(times.start[batch] + times.length[batch] - ends)
+        if batch != home and gap < least:
+            chosen, least = batch, gap
+    return chosen  # type: ignore[no-any-return]
 
 
 @separate
