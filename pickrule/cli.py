@@ -88,6 +88,9 @@ def _solve(problem: Problem, options: Namespace) -> int:
     with live_progress(pickrule._IMPORTED) as (report, announce):
         plan = problem._solve(settings, pickrule._IMPORTED, report, announce)
     saved = out / "plan.json" if out else None
+    if saved and not plan.valid and options.earlier and saved.resolve() == options.earlier.resolve():
+        print(printable(f"There is no new plan, so {saved} is left as it was."), file=sys.stderr)
+        saved = None
     try:
         if saved:
             plan.save(saved)

@@ -67,7 +67,7 @@ def test_the_manual_lists_every_template_with_its_parameters():
         row.split("`")[1]: row for row in re.findall(r"(?m)^\| `.*", (ROOT / "docs/language.md").read_text())
     }
     for file in (ROOT / "rules").glob("*.yaml"):
-        for name, template in yaml.safe_load(file.read_text())["templates"].items():
+        for name, template in yaml.load(file.read_text(), yaml.BaseLoader)["templates"].items():
             assert name in rows
             for param, default in template.get("params", {}).items():
                 assert (f"`{param}`" if default == "required" else f"`{param}` = `{default}`") in rows[name]

@@ -18,7 +18,7 @@ from pickrule.dsl.time.schedule import Schedule
 
 _BUILT_IN = {
     "batch": ("orders", "lines", "stops", "distance"),
-    "order": ("id", "lines", "batch", "planned", "moved"),
+    "order": ("id", "lines", "batch", "planned", "moved", "frozen"),
     "line": ("order",),
     "policy": ("id", "batches"),
 }
@@ -247,6 +247,8 @@ def _of_earlier(order: e.Expr, name: str, world: World) -> e.Expr | None:
     match name:
         case "moved":
             return earlier.moved(order, world.leave_out)
+        case "frozen":
+            return earlier.is_frozen(order)
         case "earlier_batch":
             return e.read(order, earlier.column(name, NUMBER, "id"))
         case "earlier_start" if schedule:

@@ -10,8 +10,6 @@ from pickrule.dsl.syntax import Filter, Loop, Syntax
 Arguments = tuple[dict[str, Syntax], ...]
 
 _NOT_IN_THIS_RELEASE = {
-    "due_date": "schedule",
-    "time_window": "schedule",
     "container_fit": "box_types",
     "same_order_same_box": "box_types",
 }

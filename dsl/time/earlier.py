@@ -125,6 +125,9 @@ class Earlier:
             self._columns[name] = Field(name, kind, values, explain)
         return self._columns[name]
 
+    def is_frozen(self, order: e.Expr) -> e.Expr:
+        return e.read(order, self.column("frozen", CONDITION, "frozen", False))
+
     @cached_property
     def _ballot(self) -> tuple[Field, Field, Field]:
         """For each order: the earlier batch that it votes for, its votes, and half of all that one has."""

@@ -23,7 +23,7 @@ def physics_of(model: Model) -> Physics:
     clauses: tuple[e.Clause, ...] = (e.For(batch, e.Batches()),)
     if earlier.frozen:
         order = e.Var(model.data.orders.row_type, "order")
-        frozen = e.total((e.For(order, e.Members(batch)), e.Where(_is_frozen(order, earlier))))
+        frozen = e.total((e.For(order, e.Members(batch)), e.Where(earlier.is_frozen(order))))
         clauses += (e.Where(e.check("<=", frozen, e.ZERO)),)
     starts, ends = (_of_picker(batch, schedule, times) for times in (model.free_from, schedule.ends))
     early = _rule(
@@ -72,10 +72,6 @@ def _of_picker(batch: e.Var, schedule: Schedule, times: list[Number] | list[Numb
     return e.read(e.PickerOf(schedule.pickers.row_type, batch), shift)
 
 
-def _is_frozen(order: e.Expr, earlier: Earlier) -> e.Expr:
-    return e.read(order, earlier.column("frozen", CONDITION, "frozen", False))
-
-
 def _pins(model: Model, earlier: Earlier) -> tuple[Rule, ...]:
     data, schedule = model.data, model.schedule
     batch, order = e.batch_variable(), e.Var(data.orders.row_type, "order")
@@ -92,7 +88,7 @@ def _pins(model: Model, earlier: Earlier) -> tuple[Rule, ...]:
     same = (
         e.check("==", now, e.read(order, earlier.column(name, now.type, name))) for name, now in kept.items()
     )
-    frozen, name = e.Where(_is_frozen(order, earlier)), "frozen batches stay as they are"
+    frozen, name = e.Where(earlier.is_frozen(order)), "frozen batches stay as they are"
     rules = [_rule(name, (each,), e.check("<=", homes, e.ONE))]
     rules += [_rule(name, (each, members, frozen), condition) for condition in same]
     if model.leave_out:
@@ -105,7 +101,7 @@ def _pins(model: Model, earlier: Earlier) -> tuple[Rule, ...]:
 def _same_places(name: str, data: Dataset, earlier: Earlier) -> Rule:
     line = e.Var(data.lines.row_type, "line")
     before = Field("taken", NUMBER, [earlier.frozen_takes.get(part, 0) for part in range(data.lines.size)])
-    frozen = e.Where(_is_frozen(e.read(line, data.links["order"]), earlier))
+    frozen = e.Where(earlier.is_frozen(e.read(line, data.links["order"])))
     return _rule(
         name,
         (e.For(line, e.Rows(data.lines)), frozen),

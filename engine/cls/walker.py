@@ -38,11 +38,9 @@ class Walker:
         self.native, (self._table, self._supplied) = native, generated.symbols.instantiate(own)
         self.arrays, self.pool, self.generated = self._table.symbols, generated.pool, generated
         stock = _stock(program, self.arrays, native)
-        self.postings = self._supplied.get("postings", np.zeros((3, 0), np.int64))
-        self._best_postings, plan = (
-            self.postings.copy(),
-            plan._replace(postings=state.Postings(*self.postings)),
-        )
+        self.postings = self._supplied["postings"] if plan.timed else np.zeros((3, 0), np.int64)
+        self._best_postings = self.postings.copy()
+        plan = plan._replace(postings=state.Postings(*self.postings))
         place = {term.rule: (n, 1) for n, term in enumerate(program.hard)}
         for n, level in enumerate(program.levels, len(program.hard)):
             place |= {term.rule: (n, level.factor(term)) for term in level.terms}

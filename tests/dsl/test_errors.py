@@ -111,7 +111,7 @@ def test_a_line_that_needs_quotes_is_shown_mended(line, mended):
         ("rules: {a: {enabled: false}}", "a", "no included rule"),
         ("define: {a: b, b: a}\nrules: {r: {minimize: a}}", "a", "a -> b -> a"),
         ("include: spec.yaml", "spec.yaml", "includes itself"),
-        ("schedule: {pickers: 2}\nrules: {}", "schedule", "does not support"),
+        ("schedule: {pickers: 2}\nrules: {}", "schedule", "needs `batch.duration`"),
         ("rules: {}\nsolve: {engine: cpsatt}", "cpsatt", 'Did you mean "cpsat"?'),
         ("rules: {}\nsolve: {time_limit: 0}", "0", "above 0"),
         ("rules: {big: {for: batch, minimize: sum(batch.lines.weight) * 1e30}}", "big", "64 bits"),
