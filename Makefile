@@ -8,7 +8,7 @@ demo: .venv/runs
 	$(BIN)/pickrule solve specs/morning-wave/spec.yaml --out out
 
 test: lint
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # mypy cannot follow setuptools' package-dir, so it checks a copy in the installed layout.
 lint: .venv/tests

@@ -102,10 +102,13 @@ def measure(bench: Bench, rules: Row, slack: int, seed: int) -> list[str]:
     write_lines(folder, lines)
     every |= {"stable": {"use": "stable_batches", "weight": 20}}
     again, later = solve(every, "--from", folder / "plan.json", "--now", clock(now), "--time-limit", 4)
-    moved = len(later.get("changes", {}).get("moved", ()))
+    cost = f"{plan['objective'][0]:,.0f} in {whole}"
+    if not later["batches"]:
+        return [first, cost, again]
+    moved = len(later["changes"]["moved"])
     frozen = sum("frozen" in batch for batch in later["batches"])
     held = f"{frozen}, {'untouched' if untouched(plan, later, clock(now)) else 'CHANGED'}"
-    return [first, f"{plan['objective'][0]:,.0f} in {whole}", again, str(moved), held]
+    return [first, cost, again, str(moved), held]
 
 
 def main() -> None:

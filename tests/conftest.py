@@ -1,12 +1,18 @@
 import os
 from pathlib import Path
 
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 # Compiled code stays out of the user's own cache, but is kept between test runs.
 os.environ["PICKRULE_CACHE"] = str(Path(__file__).resolve().parents[1] / "build" / "test-cache")
 
+# Most examples are made from a seed, and a smaller seed is no simpler, so failures are not shrunk.
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+    phases=[Phase.explicit, Phase.generate],
 )
 settings.load_profile("seeded")

@@ -16,11 +16,12 @@ from pickrule.engine.cls.kernel.state import Ints, Postings
 from pickrule.engine.cls.snapshot import TURN, Snapshot
 from pickrule.engine.cls.walker import Walker
 from pickrule.engine.outcome import Limits, Progress
+from pickrule.engine.routing.effort import Effort
 from pickrule.engine.timing.site import APART, NATURAL
 
 T = TypeVar("T")
 
-_TYPICAL_SPEED = 8e6  # moves a second, for planning a time budget before any has been measured
+TYPICAL_SPEED = 8e6  # moves a second, for planning a time budget before any has been measured
 _TIMED_SPEED = 2e6
 _REPORT_EVERY = 0.1
 
@@ -33,6 +34,7 @@ class Crew:
     limits: Limits
     threads: ThreadPoolExecutor
     near: Ints  # for each order, those that it goes well with
+    effort: Effort  # of its routes
     activity: str = "Building a first plan"
     _reported: float = 0.0
 
@@ -56,7 +58,7 @@ class Crew:
     def moves_in(self, budget: float) -> float:
         """About how many moves one thread makes in so much of the budget."""
         return max(budget, 0) * (
-            1 if self.repeatable else _TIMED_SPEED if self.program.timeline else _TYPICAL_SPEED
+            1 if self.repeatable else _TIMED_SPEED if self.program.timeline else TYPICAL_SPEED
         )
 
     def past(self, walker: Walker, reading: float) -> bool:

@@ -2,13 +2,14 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis, Program
 from pickrule.engine.cls import mending, recombine
-from pickrule.engine.cls.crew import Crew
+from pickrule.engine.cls.crew import TYPICAL_SPEED, Crew
 from pickrule.engine.cls.kernel import loading
 from pickrule.engine.cls.neighbours import NEIGHBOURS
 from pickrule.engine.cls.opening import open_search
@@ -25,6 +26,7 @@ from pickrule.engine.routing.routes import routed
 
 NAME = "cls"
 _FEW_ORDERS = 20
+_MOVES_PER_KICK, _MOST_KICKS = 7000, 8  # the first is for each pair of orders
 _LEAST_SECONDS = 0.2  # of search, even if loading used up the limit
 _FIRST_RUN = "Compiling the search kernel. This happens once, takes about half a minute, and is not timed."
 
@@ -47,8 +49,8 @@ def solve(analysis: Analysis, limits: Limits) -> Outcome:
 
 def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> Crew:
     limits.report(Progress("Compiling the rules"))
-    program = program.guided()
-    generated = generate(program, effort_for(program), recombine.POOL_ROOM)
+    program, effort = program.guided(), _effort(program, limits)
+    generated = generate(program, effort, recombine.POOL_ROOM)
     native = Native(generated.source, generated.symbols.kinds)
     chance = np.random.default_rng(limits.seed)
     seeds = chance.integers(1 << 62, size=limits.workers).tolist()
@@ -63,15 +65,19 @@ def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> C
     kernel = loading.load(walkers[0].search, announce)
     limits.deadline += sum(time.monotonic() - since for since in compiling_since)
     near = chance.integers(program.orders, size=program.orders * NEIGHBOURS, dtype=np.int32)
-    return Crew(program, kernel, walkers, limits, threads, near)
+    return Crew(program, kernel, walkers, limits, threads, near, effort)
 
 
-def effort_for(program: Program) -> Effort:
+def _effort(program: Program, limits: Limits) -> Effort:
     """Routes can be shortened afterwards, unless that might break a rule or raise a cost.
 
-    A few orders make so few different batches that each is worth routing well from the start.
+    A few orders make so few different batches that each is worth routing well from the start. With
+    time to spare, better routes also keep the search from favouring batches that were routed luckily.
     """
-    return QUICK if shorter_is_better(program) and program.orders > _FEW_ORDERS else CAREFUL
+    if program.orders <= _FEW_ORDERS or not shorter_is_better(program):
+        return CAREFUL
+    budget = limits.moves or limits.seconds_left * limits.workers * TYPICAL_SPEED
+    return replace(QUICK, kicks=min(max(int(budget / program.orders**2 / _MOVES_PER_KICK), 0), _MOST_KICKS))
 
 
 def _search(crew: Crew) -> None:
@@ -105,7 +111,7 @@ def _outcome(crew: Crew, seconds: float) -> Outcome:
     crew.adopt(walker, best)
     if model.schedule:
         tidy_up(crew, walker)
-    plan = routed(model, walker.decisions(model.schedule), effort_for(crew.program))
+    plan = routed(model, walker.decisions(model.schedule), crew.effort)
     if violation:
         return Outcome(NAME, nearest=plan, moves=crew.moves, search_seconds=seconds)
     objective = tuple(level.exact(cost) for level, cost in zip(levels, costs, strict=True))

@@ -7,6 +7,7 @@ Here the later batches are timed as if alone until their round comes, and only t
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
@@ -23,8 +24,11 @@ _FEWEST_ORDERS, _FEWEST_IN_ROUND = 300, 8
 _SHARE, _FAIR_SHARES, _MOST_FOR_A_ROUND = 0.95, 2.5, 0.5
 _MOST_SWEEPS, _STEPS_PER_RUN, _MOST_ATTEMPTS = 1000, 30, 20
 _NEVER = 1 << 60
+_FOCUS = 0.75  # further moves for the orders in breach, for each that all get
+_FIRST_SPARING_SWEEPS = 30
 # Weights and temperatures are in typical changes of the work, as changes in lateness are of every size.
 _WORK_WEIGHT, _COST_WEIGHT, _FIRM, _WARM, _COLD = 2, 8, 1e6, 0.4, 0.007
+_HARDENING = 6  # over a run, or a breach of a few seconds stays cheaper than the move that mends it
 
 
 def mend(crew: Crew, plan: Snapshot) -> None:
@@ -51,11 +55,23 @@ def mend(crew: Crew, plan: Snapshot) -> None:
     crew.each(lambda n, walker: crew.free(walker))
 
 
-def _breach_times(walker: Walker) -> Longs:
-    """The starts of the batches that break a hard rule by themselves."""
-    slots = walker.slots_in_use
+def _in_breach(walker: Walker, slots: Ints | Longs) -> NDArray[np.bool_]:
+    """Does each of these batches break a hard rule by itself?"""
     broken = sum((walker.arrays[name][slots] for name in walker.generated.breaches), np.zeros_like(slots))
-    return np.asarray(walker.search.times.start[slots[broken > 0]])
+    return np.asarray(broken > 0)
+
+
+def _breach_times(walker: Walker) -> Longs:
+    slots = walker.slots_in_use
+    return np.asarray(walker.search.times.start[slots[_in_breach(walker, slots)]])
+
+
+def _focus(walker: Walker, count: int) -> None:
+    """Lists the orders of batches in breach again after the `count` movable ones, so that more are tried."""
+    movable = walker.search.reach.movable
+    urgent = movable[:count][_in_breach(walker, walker.search.plan.batch_of[movable[:count]])]
+    extra = np.resize(urgent, min(int(count * _FOCUS), len(movable) - count) if len(urgent) else 0)
+    movable[count : count + len(extra)], walker.counters["movable"] = extra, count + len(extra)
 
 
 def _from_first_breach(walker: Walker) -> Ints:
@@ -113,8 +129,15 @@ class _Rounds:
     def _weigh(self, walker: Walker, attempt: int, progress: float) -> None:
         weights, hard = self._weights.copy(), walker.search.rules.hard
         weights[hard:] *= self._sparing * _COST_WEIGHT / 2**attempt
+        weights[:hard] *= _HARDENING**progress
         weights[-1] = self._unit[-1] * _WORK_WEIGHT * (1 - progress) ** 2
         walker.set_penalties(weights, weights, weights)
+
+    def _sweeps_for(self, plan: Snapshot, attempt: int) -> float:
+        """An earlier plan gets the gentlest run that will do."""
+        if self._sparing:
+            return float(min(_FIRST_SPARING_SWEEPS * 2**attempt, _MOST_SWEEPS))
+        return float(self._sweeps * 2 ** min(attempt, 2) if plan.rank[0] else self._sweeps / 4)
 
     def _anneal(
         self, plan: Snapshot, time: int, attempt: int, end: float, n: int, walker: Walker
@@ -126,11 +149,12 @@ class _Rounds:
         ahead = time - walker.search.times.start[slots]
         nearest = slots[np.argsort(np.maximum(ahead, -2 * ahead), kind="stable")[:reach]]
         crew.free(walker, np.isin(plan.batch_of, nearest))
-        sweeps = self._sweeps * 2 ** min(attempt, 2) if plan.rank[0] else self._sweeps / 4
-        length, done = sweeps * int(walker.counters["movable"]), 0
+        count = int(walker.counters["movable"])
+        length, done = self._sweeps_for(plan, attempt) * count, 0
         while done < length and not crew.past(walker, end):
             self._weigh(walker, attempt, done / length)
-            heat = _WARM * (_COLD / _WARM) ** (done / length)
+            _focus(walker, count)
+            heat = _WARM * (_COLD / _WARM) ** (done / length) / (1 + self._sparing)
             done += self._annealers[n].advance(heat, length / _STEPS_PER_RUN, 0.0)
             if self._sparing:
                 done += self._annealers[n].advance(heat, length / _STEPS_PER_RUN, 0.0, for_reposting())

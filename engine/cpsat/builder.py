@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from pickrule.dsl.exact import divide_rounding
 from pickrule.engine.analysis.program import LARGEST
-from pickrule.engine.cpsat.linear import Linear, Value, bounds, minus, plus, weighted, within
+from pickrule.engine.cpsat.linear import Linear, Value, bounds, factored, minus, plus, weighted, within
 
 _FAR = 1000
 
@@ -196,9 +196,11 @@ class Builder:
         if isinstance(top, int) and isinstance(bottom, int):
             return 0 if not bottom else divide_rounding(top, bottom) if rounding else top // bottom
         top = self.choose(self.at_most_zero(minus(0, bottom)), top, minus(0, top))
-        divisor, not_negative = self.greatest([self.size(bottom), 1]), self.at_most_zero(minus(0, top))
+        factor, rest = factored(bottom)  # a divisor on a fine scale is never near 0, which bounds the result
+        rest, not_negative = self.greatest([self.size(rest), 1]), self.at_most_zero(minus(0, top))
+        divisor = weighted([(factor, rest)])
         extra = self._quotient(divisor, 2) if rounding else self.choose(not_negative, 0, minus(divisor, 1))
-        whole = self._quotient(plus(self.size(top), extra), divisor)
+        whole = self._quotient(self._quotient(plus(self.size(top), extra), factor), rest)
         return self.choose(self.is_zero(bottom), 0, self.choose(not_negative, whole, minus(0, whole)))
 
     def _quotient(self, top: Value, bottom: Value) -> Value:

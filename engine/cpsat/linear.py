@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import gcd
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,15 @@ def plus(*values: Value) -> Value:
 
 def minus(a: Value, b: Value) -> Value:
     return a - b if isinstance(a, int) and isinstance(b, int) else weighted([(1, a), (-1, b)])
+
+
+def factored(value: Value) -> tuple[int, Value]:
+    """The greatest number that divides a value with variables, and the value over that."""
+    if isinstance(value, int):
+        return 1, value
+    common = gcd(value.offset, *(factor for _, factor in value.terms))
+    terms = tuple((index, factor // common) for index, factor in value.terms)
+    return common, Linear(terms, value.offset // common, -(-value.low // common), value.high // common)
 
 
 def within(value: Value, low: int, high: int) -> Value:

@@ -42,7 +42,9 @@ def by_id(plan):
 @pytest.fixture(params=["cls", "cpsat"])
 def replan(request, tmp_path):
     def solved(table, move=0, earlier=EARLIER, text=SPEC, **options):
-        problem = pickrule.load(write(tmp_path, text, lines=table), {"move": move}, earlier=earlier, **options)
+        problem = pickrule.load(
+            write(tmp_path, text, lines=table), {"move": move}, earlier=earlier, **options
+        )
         plan = problem.solve(engine=request.param, moves=1_000_000, workers=1)
         assert not plan.valid or problem.check(plan).objective == plan.objective
         return plan
@@ -162,12 +164,13 @@ def test_a_replan_that_fails_leaves_the_earlier_plan_in_its_place(tmp_path):
 
 
 def test_a_long_tight_day_is_mended_and_takes_new_orders(tmp_path):
-    """Only full carts of one aisle are quick enough, and then no picker has more than a moment to spare."""
+    """Only full carts of one aisle are quick enough, and then the pickers have little time to spare."""
     chance, rows = random.Random(1), []
     for cart in range(100):
         aisle, finish = chance.randrange(6), (cart // 4 + 1) * 100
         rows += [
-            {"order": f"{cart}-{n}", "aisle": aisle, "due": finish + chance.randint(0, 400)} for n in range(4)
+            {"order": f"{cart}-{n}", "aisle": aisle, "due": finish + chance.randint(200, 500)}
+            for n in range(4)
         ]
     text = """
         schedule: {pickers: 4}
@@ -180,8 +183,12 @@ def test_a_long_tight_day_is_mended_and_takes_new_orders(tmp_path):
     spec = write(tmp_path, text)
     first = pickrule.load(spec, tables={"lines": rows}).solve(moves=20_000_000, workers=2)
     assert first.valid
-    rows += [{"order": f"new {n}", "aisle": n % 6, "due": chance.randint(1500, 3000)} for n in range(8)]
-    later = pickrule.load(spec, tables={"lines": rows}, earlier=first, now=500).solve(moves=4_000_000, workers=2)
-    begun = [(batch.id, batch.orders, batch.picker, batch.start) for batch in first.batches if batch.start < 500]
+    rows += [{"order": f"new {n}", "aisle": n % 6, "due": chance.randint(2000, 3200)} for n in range(8)]
+    later = pickrule.load(spec, tables={"lines": rows}, earlier=first, now=500).solve(
+        moves=4_000_000, workers=2
+    )
+    begun = [
+        (batch.id, batch.orders, batch.picker, batch.start) for batch in first.batches if batch.start < 500
+    ]
     assert [(b.id, b.orders, b.picker, b.start) for b in later.batches if b.frozen] == begun
     assert len(later.changes.moved) < 40

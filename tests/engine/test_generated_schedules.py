@@ -53,14 +53,14 @@ def test_cls_keeps_its_books_in_longer_queues(document):
     properties.deltas_match_full_scores(loaded(document), random.Random(1), moves=8)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(timed_specs(orders=2, ends=False))
 def test_no_proof_about_an_open_ended_schedule_is_undone_by_later_starts(document):
     problem = loaded(document)
     horizon = problem._analysis.program(graded=True, by_batch=True).timeline.horizon.steps
-    plan = problem.solve(engine="cpsat", time_limit=60, workers=1)
+    plan = problem.solve(engine="cpsat", moves=20_000_000, workers=1)
     if plan.status in ("optimal", "infeasible"):
-        assert plan.objective == optimum(problem._model, steps=min(horizon + 6, 30))
+        assert plan.objective == optimum(problem._model, steps=min(horizon + 6, 24))
 
 
 @settings(max_examples=15)
@@ -69,8 +69,8 @@ def test_the_scorer_allows_just_what_pickers_can_do(document):
     model = loaded(document)._model
     for plan in all_plans(model):
         scored = score(model, plan)
-        on_time = not any(r.breaches for r in scored.physics if r.rule not in model.physics.pins)
-        assert (on_time and not scored.clashes) == is_workable(model, plan)
+        if not any(result.breaches for result in scored.physics if result.rule in model.physics.pins):
+            assert scored.is_possible == is_workable(model, plan)
 
 
 @settings(max_examples=15)

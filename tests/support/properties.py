@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from pickrule.engine.cls.engine import assemble, effort_for
+from pickrule.engine.cls.engine import assemble
 from pickrule.engine.cls.kernel.plan import peek
 from pickrule.engine.cls.opening import open_search
 from pickrule.engine.cls.runs import Annealer
@@ -23,9 +23,10 @@ from support.exhaustive import optimum
 known_optimum = lru_cache(maxsize=1)(optimum)
 
 
-def exact_values(program, walker):
+def exact_values(crew):
     """Each rule's value for the walker's plan, by the exact scorer, on the engine's scales."""
-    plan = routed(program.model, walker.decisions(program.model.schedule), effort_for(program))
+    program, walker = crew.program, crew.walkers[0]
+    plan = routed(program.model, walker.decisions(program.model.schedule), crew.effort)
     scored = score(program.model, plan)
     overtime = scored.physics[: bool(program.model.physics.overtime)]
     assert not scored.clashes
@@ -67,7 +68,7 @@ def deltas_match_full_scores(problem, chance, moves=25):
     program, walker = crew.program, crew.walkers[0]
     plan, rules = walker.search.plan, walker.search.rules
     for _ in range(0 if program.model.earlier.frozen else moves):
-        before = exact_values(program, walker)
+        before = exact_values(crew)
         assert rules.value.tolist() == before
         assert all(
             term.floor <= value <= term.ceiling for term, value in zip(program.terms, before, strict=True)
@@ -84,7 +85,7 @@ def deltas_match_full_scores(problem, chance, moves=25):
         for order, target in ((x, b), (y, a)):
             after.batch_of[order : order + 1] = target
         crew.adopt(walker, after)
-        changes = [float(new - old) for new, old in zip(exact_values(program, walker), before, strict=True)]
+        changes = [float(new - old) for new, old in zip(exact_values(crew), before, strict=True)]
         assert hasty <= sum(changes) + 1e-9 * sum(map(abs, changes))
         if rules.exact:
             assert foreseen == pytest.approx(changes, rel=1e-12, abs=0)
@@ -95,7 +96,7 @@ def deltas_match_full_scores(problem, chance, moves=25):
     annealer = Annealer(crew, walker)
     for temperature in (1e9, 1.0, 1e3) if crew.movable.any() else ():
         annealer.advance(temperature, 4000, 0.0)
-        assert rules.value.tolist() == exact_values(program, walker)
+        assert rules.value.tolist() == exact_values(crew)
         crew.adopt(walker, walker.best())
         assert tuple(rules.cost.tolist()) == walker.best().cost
 

@@ -144,7 +144,7 @@ class TimedWriter(RuleWriter):
         return self.one_of(
             *[lambda: f"({self.time(scope)} {self.one_of('<=', '<', '==', '!=', '>=')} {self.time(scope)})"]
             * 3,
-            picker and (lambda: f"({picker} {self.one_of('==', '!=')} {self.picker(scope)})"),
+            picker and (lambda: f"({picker} {self.one_of('==', '!=')} {self.picker(scope) or picker})"),
             self.staff == "table" and picker and f"{picker}.licensed",
             self.staff == "table" and picker and f'({picker}.colour == "{self.chance.choice(COLOURS)}")',
             *[self.has_earlier and order and f"{order}.moved"] * 2,
