@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.boxes.build import build_boxing, check_geometry_use, with_sizes
 from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.dataset import Dataset, hidden, link
 from pickrule.dsl.data.sheet import KEY_OF, KEYLESS, Sheet, first_utc_offset, to_table
@@ -19,6 +20,7 @@ from pickrule.dsl.membership import with_known_batches
 from pickrule.dsl.model import Model, Rule
 from pickrule.dsl.parts import emptied_by_waiting, settled
 from pickrule.dsl.reach import check_data
+from pickrule.dsl.resolve.boxes import unshared
 from pickrule.dsl.resolve.fields import World
 from pickrule.dsl.resolve.functions import needs_default
 from pickrule.dsl.resolve.resolver import Resolver, Scope
@@ -32,16 +34,13 @@ from pickrule.dsl.time.schedule import Schedule
 from pickrule.dsl.time.shifts import build_schedule
 from pickrule.dsl.tree import contains
 
-_NOT_IN_THIS_RELEASE = ("box_types",)
-
-Recall = Callable[[Dataset, Schedule | None], Earlier]  # reads the plan that is being replaced
+Recall = Callable[
+    [Dataset, Schedule | None, bool], Earlier
+]  # reads the plan that is being replaced, given `split`
 
 
 def check_table_names(spec: Spec, notes: list[Diagnostic]) -> None:
     for name, table in spec.tables.items():
-        if name in _NOT_IN_THIS_RELEASE:
-            remedy = "Remove it, or give it another name to use it as a look-up."
-            raise error(table.place, f"this release does not support a `{name}` table", remedy)
         if name in ("batches", "boxes"):
             raise error(table.place, f"`{name}` are what the solver decides", "Give the table another name.")
         for standard in (*KEY_OF, *KEYLESS):
@@ -61,12 +60,13 @@ def build_model(
     settings = Resolver(spec, notes, hours.clock)
     data = _dataset(spec, sheets, hours.clock, settings, notes)
     leave_out = bool(spec.leave_out and settings.setting(spec.leave_out, "condition"))
-    world = World(data, Earlier(data.orders.size), leave_out)
+    split = bool(spec.split and settings.setting(spec.split, "condition"))
+    world = World(data, Earlier(data.orders.size), leave_out, boxing=build_boxing(spec, data, split, notes))
     if spec.schedule:
         on_data = Resolver(spec, notes, hours.clock, world)
         world = replace(world, schedule=build_schedule(spec, hours, data, on_data, notes))
     if recall:
-        earlier = recall(data, world.schedule)
+        earlier = recall(data, world.schedule, split)
         starts = [batch.start for batch in earlier.frozen if batch.start is not None]
         world = replace(world, earlier=earlier, schedule=world.schedule and world.schedule.reaching(starts))
     resolver = Resolver(spec, notes, hours.clock, world)
@@ -88,7 +88,8 @@ def build_model(
     if problems:
         raise InputError(*dict.fromkeys(problems))
     duration = _duration(spec, resolver, world)
-    return Model(spec.name, data, tuple(rules), world.earlier, leave_out, duration, floor, world.schedule)
+    model = Model(spec.name, data, tuple(rules), world.earlier, leave_out, duration, floor, world.schedule)
+    return replace(model, boxing=world.boxing and with_sizes(world.boxing, rules, spec, data, resolver))
 
 
 def _dataset(
@@ -146,8 +147,9 @@ def _rule(
         clauses, body = clauses + e.filters(body.left), body.right
     if leave_out and clauses and not_skipped(clauses[0]) != e.TRUE:
         clauses = (e.Where(e.TRUE), *clauses)  # a skip in the first loop has nowhere further out to go
-    whole = settled(e.total(clauses, e.number("*", body, weight or e.ONE)), data, leave_out)
-    whole = with_known_batches(whole, data.links["order"])
+    whole = unshared(e.total(clauses, e.number("*", body, weight or e.ONE)))
+    check_geometry_use(whole, body if parts.kind == "hard" else None, written.place)
+    whole = with_known_batches(settled(whole, data, leave_out), data.links["order"])
     for aggregate in chain(emptied_by_skips(whole), emptied_by_waiting(whole)) if leave_out else ():
         raise needs_default(aggregate.kind, aggregate.place)
     body, factor = whole.body.args
@@ -183,7 +185,7 @@ def _seen_from(rule: RuleSpec, spec: Spec, fault: InputError) -> InputError:
 
 def looks_beyond_its_batch(place: Place) -> InputError:
     message = "with a schedule, `batch.duration` cannot read times or other batches"
-    return error(place, message, "It may read the batch's orders, lines, route, policy and picker.")
+    return error(place, message, "It may read the batch's orders, lines, boxes, route, policy and picker.")
 
 
 def _duration(spec: Spec, resolver: Resolver, world: World) -> tuple[e.Var, e.Expr] | None:
@@ -191,9 +193,10 @@ def _duration(spec: Spec, resolver: Resolver, world: World) -> tuple[e.Var, e.Ex
     if key not in spec.definitions:
         return None
     name = Name(spec.definitions[key].place, key)
-    duration = settled(Operand(resolver.defined(key, batch, name), name).number(), data, world.leave_out)
-    duration = with_known_batches(duration, data.links["order"])
-    if world.schedule and contains(duration, (e.StartOf, e.BatchOf, e.Planned, e.Batches)):
+    duration = unshared(Operand(resolver.defined(key, batch, name), name).number())
+    check_geometry_use(duration, None, name.place)
+    duration = with_known_batches(settled(duration, data, world.leave_out), data.links["order"])
+    if world.schedule and contains(duration, (e.StartOf, e.BatchOf, e.Planned, e.Batches, e.BatchesOf)):
         raise looks_beyond_its_batch(name.place)
     check_data(e.total((e.For(batch, e.Batches()),), duration), data)
     return batch, duration

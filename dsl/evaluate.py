@@ -1,15 +1,19 @@
 """The meaning of an expression, in exact numbers.
 
 An expression becomes a closure over its parts' closures, so that its shape is looked at once.
-Rows and batches are their numbers; times are seconds.
+Rows and batches are their numbers; a box is itself; times are seconds.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.diagnostics import Diagnostic, InputError, suggest
 from pickrule.dsl.exact import Number, rounded
 from pickrule.dsl.joins import Join, find_join
@@ -18,6 +22,8 @@ from pickrule.dsl.operations import CAN_FAIL, OPERATIONS, Undefined
 Scope = dict[int, Any]  # each variable's value, by its serial
 Closure = Callable[[Scope], Any]
 Loop = Callable[[Scope], Iterator[Any]]
+
+_OF_BOX = {e.TypeOf: "type", e.OrderOf: "order", e.BatchOfBox: "batch", e.Fits: "fits", e.Stacked: "stacked"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Route:
     way: Sequence[tuple[Number, Number]] | Sequence[str] = ()
     length: Number = 0
     certain: bool = True  # false if a search found it, and a shorter one may exist
+    picks: Sequence[int] = ()  # its lines in order, if stacking has a say in that
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,8 @@ class Decisions:
     pickers: Sequence[int] = ()  # with a schedule: for each batch; all 0 if they are unlimited
     starts: Sequence[Number] = ()
     durations: Sequence[Number] = ()  # no decision: the scorer works them out from the others
+    boxes: Sequence[Box] = ()  # sorted
+    packings: Sequence[int] = ()  # what engines have in place of boxes: one for each order
 
 
 class LeftOut(Exception):
@@ -64,6 +73,12 @@ class Evaluator:
         self._plan = plan or Decisions()
         self._batch_of = {order: n for n, orders in enumerate(self._plan.members) for order in orders}
         self._shortcuts = shortcuts
+        self._boxes: dict[tuple[int, int], list[Box]] = {}  # by order and batch
+        self._batches_of: dict[int, list[int]] = {}
+        for box in self._plan.boxes:
+            self._boxes.setdefault((box.order, box.batch), []).append(box)
+        for order, batch in self._boxes:
+            self._batches_of.setdefault(order, []).append(batch)
 
     def value(self, expr: e.Expr) -> Closure:
         match expr:
@@ -115,7 +130,39 @@ class Evaluator:
             case e.Taken():
                 line = self.value(expr.line)
                 return lambda scope: self._plan.taken[line(scope)]
+        return self._about_boxes(expr)
+
+    def _about_boxes(self, expr: e.Expr) -> Closure:
+        match expr:
+            case e.TypeOf() | e.OrderOf() | e.BatchOfBox() | e.Geometric():
+                box, field = self.value(expr.box), attrgetter(_OF_BOX[type(expr)])
+                return lambda scope: field(box(scope))
+            case e.PickedIn():
+                batch, line, picked = self.value(expr.batch), self.value(expr.line), self._picked
+                return lambda scope: picked[batch(scope), line(scope)]
+            case e.PackingOf():
+                batch, order = self.value(expr.batch), self.value(expr.order)
+                return lambda scope: (batch(scope), self._plan.packings[order(scope)])[1]
+            case e.RowAt():
+                return self.value(expr.index)
         raise AssertionError(expr)
+
+    @cached_property
+    def _picked(self) -> Counter[tuple[int, int]]:
+        picked = Counter[tuple[int, int]]()
+        for box in self._plan.boxes:
+            picked.update({(box.batch, line): units for line, units in box.contents})
+        return picked
+
+    def try_alone(self, boxes: list[Box]) -> None:
+        """Makes the plan one batch with just these boxes, of one order. It must have no `shortcuts`."""
+        self._plan, self._boxes = (
+            replace(self._plan, members=[[boxes[0].order]]),
+            {(boxes[0].order, 0): boxes},
+        )
+        self._picked.clear()
+        for box in boxes:
+            self._picked.update({(0, line): units for line, units in box.contents})
 
     def each(self, clauses: Sequence[e.Clause], body: Closure) -> Loop:
         """Yields `body` for each element, with the scope set to it.
@@ -167,6 +214,15 @@ class Evaluator:
                 return lambda scope: self._plan.members[batch(scope)]
             case e.Batches():
                 return lambda scope: range(len(self._plan.members))
+            case e.BatchesOf():
+                order, first = self.value(source.order), self.value(source.first)
+                return lambda scope: (first(scope), self._batches_of[order(scope)])[1]
+            case e.BoxesOf():
+                order, batch = self.value(source.order), self.value(source.batch)
+                return lambda scope: self._boxes.get((order(scope), batch(scope)), ())
+            case e.Copies():
+                box, line = self.value(source.box), self.value(source.line)
+                return lambda scope: range(box(scope).units_of.get(line(scope), 0))
             case e.Distinct(clauses, value):
                 values = self.each(clauses, self.value(value))
                 return self._remembering(source, lambda scope: sorted(set(values(scope))))

@@ -137,19 +137,77 @@ class Planned(Expr, Decision):
 
 @dataclass(frozen=True)
 class Chosen(Expr, Decision):
-    """The row of a table that the plan chooses for a batch."""
-
-    batch: Expr
+    """The row of a table that the plan chooses for a batch, a box or an order."""
 
 
 @dataclass(frozen=True)
 class PolicyOf(Chosen):
-    pass
+    batch: Expr
 
 
 @dataclass(frozen=True)
 class PickerOf(Chosen):
+    batch: Expr
+
+
+@dataclass(frozen=True)
+class TypeOf(Chosen):
+    box: Expr
+
+
+@dataclass(frozen=True)
+class OrderOf(Chosen):
+    box: Expr
+
+
+@dataclass(frozen=True)
+class PackingOf(Chosen):
+    """Engines know boxes only as this choice among an order's packings. `batch` is the order's."""
+
+    batch: Expr
+    order: Expr
+
+
+@dataclass(frozen=True)
+class RowAt(Expr):
+    index: Expr
+
+
+@dataclass(frozen=True)
+class BatchOfBox(Expr, Decision):
+    box: Expr
+
+
+@dataclass(frozen=True)
+class Geometric(Expr, Decision):
+    box: Expr
+
+
+@dataclass(frozen=True)
+class Fits(Geometric):
     pass
+
+
+@dataclass(frozen=True)
+class Stacked(Geometric):
+    pass
+
+
+@dataclass(frozen=True)
+class PickedIn(Expr, Decision):
+    """With `split`: how many units of the line the batch picks."""
+
+    batch: Expr
+    line: Expr
+
+
+@dataclass(frozen=True)
+class Share(Expr):
+    """A line with a quantity and a batch of its own, such as a unit. Only the resolver sees these."""
+
+    line: Expr
+    quantity: Expr
+    batch: Expr
 
 
 @dataclass(frozen=True)
@@ -217,6 +275,30 @@ class Members(Source, Decision):
 @dataclass(frozen=True)
 class Batches(Source, Decision):
     pass
+
+
+@dataclass(frozen=True)
+class BatchesOf(Source, Decision):
+    """With `split`. `first` is read before them, so that an order that waits is skipped as ever."""
+
+    order: Expr
+    first: Expr
+
+
+@dataclass(frozen=True)
+class BoxesOf(Source, Decision):
+    """Those of the order that ride in the batch."""
+
+    order: Expr
+    batch: Expr
+
+
+@dataclass(frozen=True)
+class Copies(Source, Decision):
+    """A number for each unit of the line in the box."""
+
+    box: Expr
+    line: Expr
 
 
 @dataclass(frozen=True)

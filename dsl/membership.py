@@ -1,4 +1,4 @@
-"""Uses what a loop already knows: an order taken from a batch is in that batch."""
+"""Uses what a loop already knows: an order taken from a batch is in that batch, and so are its boxes."""
 
 from dataclasses import replace
 from typing import Any
@@ -9,7 +9,7 @@ from pickrule.dsl.tree import rebuild
 
 
 def with_known_batches(node: Any, order_link: Field, sources: dict[e.Expr, e.Source] | None = None) -> Any:
-    """Replaces `order.batch` and `order.planned` wherever the order's loop settles them."""
+    """Replaces `order.batch`, `order.planned`, `box.order` and `box.batch` wherever a loop settles them."""
     sources = dict(sources or {})
 
     def again(part: Any) -> Any:
@@ -19,6 +19,8 @@ def with_known_batches(node: Any, order_link: Field, sources: dict[e.Expr, e.Sou
         return result
 
     node = rebuild(node, again)
+    if isinstance(node, e.OrderOf | e.BatchOfBox) and isinstance(boxes := sources.get(node.box), e.BoxesOf):
+        return boxes.order if isinstance(node, e.OrderOf) else boxes.batch
     if not isinstance(node, e.BatchOf | e.Planned):
         return node
     order = node.order

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.boxes.box import Boxing
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.diagnostics import Place
 from pickrule.dsl.evaluate import Decisions, Evaluator
@@ -55,6 +56,23 @@ class Physics:
 
 
 @dataclass(frozen=True, eq=False)
+class Packings:
+    """What engines know of boxes. `of_order` has each order's packings, or nothing if there is no choice."""
+
+    of_order: Sequence[range] = ()
+    ties: Sequence[tuple[tuple[int, int], ...]] = ()  # for each packing: lines that are picked in this order
+    complete: bool = True  # if not, a packing that is missing may make a better plan
+    unaffected: frozenset[Rule] = frozenset()  # the rules that no such packing could help
+
+    def trusts(self, rule: Rule) -> bool:
+        return self.complete or rule in self.unaffected
+
+    def nth(self, n: int) -> list[int]:
+        """Of each order, or its last."""
+        return [own[min(n, len(own) - 1)] for own in self.of_order]
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     name: str
     data: Dataset
@@ -65,6 +83,8 @@ class Model:
     floor: Floor | None = None
     schedule: Schedule | None = None
     physics: Physics = Physics()
+    boxing: Boxing | None = None
+    packings: Packings = Packings()
 
     @cached_property
     def free_from(self) -> list[Number]:

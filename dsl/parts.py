@@ -5,7 +5,6 @@ from typing import Any
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset
-from pickrule.dsl.data.stock import Stock
 from pickrule.dsl.data.types import CONDITION, NUMBER, Field
 from pickrule.dsl.tree import children, rebuild, substitute, walk
 
@@ -29,7 +28,8 @@ def settled(node: Any, data: Dataset, leave_out: bool) -> Any:
     if isinstance(node, e.Aggregate | e.Distinct):
         for loop in _line_loops(node, data):
             amount, whole = taken(loop.var, data), e.read(loop.var, stock.whole)
-            anywhere = not _reads_place(node, loop, data, stock)
+            by_place = isinstance(loop.source, e.LinesOf) and loop.source.link is data.links["location"]
+            anywhere = not (by_place or reads_place(node, loop.var, data))
             if anywhere and _ignores_splits(node, loop.var, data):
                 node = substitute(node, {amount: whole})
             elif leave_out:
@@ -69,21 +69,21 @@ def _line_loops(node: e.Aggregate | e.Distinct, data: Dataset) -> list[e.For]:
     return [c for c in node.clauses if isinstance(c, e.For) and is_picked(c.var, data) in node.clauses]
 
 
-def _reads_place(node: e.Node, loop: e.For, data: Dataset, stock: Stock) -> bool:
+def reads_place(node: e.Node, line: e.Expr, data: Dataset) -> bool:
     """Or uses the line as a whole, which may lead to its place."""
-    location = data.links["location"]
+    location, placed = data.links["location"], data.stock.placed if data.stock else ()
 
     def reads(part: e.Node) -> bool:
         match part:
-            case e.Read(row=loop.var, field=field):
-                return field is location or bool(field.column and field.column.name in stock.placed)
-            case e.Taken(line=loop.var):
+            case e.Read(row=row, field=field) if row == line:
+                return field is location or bool(field.column and field.column.name in placed)
+            case e.Taken(line=row) if row == line:
                 return False
             case e.For(source=source):
                 return reads(source)
-        return part == loop.var or any(map(reads, children(part)))
+        return part == line or any(map(reads, children(part)))
 
-    return reads(node) or (isinstance(loop.source, e.LinesOf) and loop.source.link is location)
+    return reads(node)
 
 
 def _ignores_splits(node: e.Aggregate | e.Distinct, line: e.Var, data: Dataset) -> bool:

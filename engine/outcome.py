@@ -42,6 +42,7 @@ class Conflict:
 
     rule: Rule | None
     about: tuple[str, ...] = ()  # the keys of orders, or of items
+    reason: str | None = None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from pickrule.dsl import expressions as e
 from pickrule.dsl.evaluate import DataFault, Decisions, Evaluator, Scope
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Model, Rule
+from pickrule.engine.picking import with_geometry
 
 _BREACHES_KEPT = 20
 
@@ -55,13 +56,15 @@ class Draft(NamedTuple):
     start: Number = 0
 
 
-def decisions_from(batches: Iterable[Draft], taken: Sequence[int] = ()) -> Decisions:
+def decisions_from(
+    batches: Iterable[Draft], taken: Sequence[int] = (), packings: Sequence[int] = ()
+) -> Decisions:
     """The plan with these batches, in its one canonical order."""
     ordered = sorted(
         (sorted(orders), *rest) for orders, *rest in (Draft(*batch) for batch in batches) if orders
     )
     members, policies, pickers, starts = ([batch[n] for batch in ordered] for n in range(len(Draft._fields)))
-    return Decisions(members, policies, taken, (), pickers, starts)  # type: ignore[arg-type]
+    return Decisions(members, policies, taken, (), pickers, starts, packings=packings)  # type: ignore[arg-type]
 
 
 def with_durations(model: Model, plan: Decisions) -> Decisions:
@@ -70,7 +73,7 @@ def with_durations(model: Model, plan: Decisions) -> Decisions:
 
 
 def score(model: Model, plan: Decisions) -> Score:
-    plan = with_durations(model, plan)
+    plan = with_durations(model, with_geometry(model, plan))
     evaluator, schedule = Evaluator(plan), model.schedule
     rules = tuple(_score_rule(rule, evaluator) for rule in model.rules)
     costs = (

@@ -5,12 +5,15 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
 
+from pickrule.dsl import expressions as e
 from pickrule.dsl.diagnostics import InputError
-from pickrule.dsl.model import Model
+from pickrule.dsl.model import Model, Physics
+from pickrule.dsl.tree import contains
 from pickrule.engine.analysis.hopeless import certain_conflict
 from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.outcome import Limits, Outcome
+from pickrule.engine.picking import mispacked
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import Score, score
 from pickrule.engine.sourcing import is_sound
@@ -37,8 +40,36 @@ def engine_named(name: str, analysis: Analysis) -> Engine:
     return cast(Engine, import_module(f"pickrule.engine.{name}.engine"))
 
 
+def prepare(model: Model) -> Analysis:
+    """Refuses a rule whose numbers do not fit. Those about boxes must wait until orders are packed."""
+    if model.boxing:
+        loose = [
+            r
+            for r in model.rules
+            if not contains(r.cost, (e.BoxesOf, e.Busy, e.StartOf, e.PickedIn, e.BatchesOf))
+        ]
+        prepare(replace(model, rules=tuple(loose), boxing=None, schedule=None, physics=Physics()))
+    analysis = Analysis(model)
+    if not model.boxing:
+        analysis.program(graded=True, by_batch=True)
+    return analysis
+
+
+def describe(analysis: Analysis, engine: str, limits: Limits) -> str:
+    if analysis.model.boxing:
+        from pickrule.engine.packing.packed import Packed
+
+        packed = Packed(analysis.model, limits)
+        if packed.conflict:
+            return "# Some order cannot be packed, so no engine is needed.\n"
+        analysis = Analysis(packed.model)
+    return engine_named(engine, analysis).describe(analysis)
+
+
 def solve(analysis: Analysis, engine: str, limits: Limits) -> tuple[Outcome, Score | None]:
     """The outcome, and the exact score of its plan or else of its nearest miss."""
+    if analysis.model.boxing:
+        return _solve_with_boxes(analysis.model, engine, limits)
     program = analysis.program(graded=True, by_batch=True)
     if conflict := certain_conflict(program):
         return Outcome(engine, proven=True, conflict=conflict), None
@@ -58,6 +89,27 @@ def solve(analysis: Analysis, engine: str, limits: Limits) -> tuple[Outcome, Sco
         plan = routed(model, plan)
         scored = score(model, plan)
         outcome = replace(outcome, plan=plan) if scored.valid and is_sound(model.data, plan) else outcome
+    return outcome, scored
+
+
+def _solve_with_boxes(model: Model, engine: str, limits: Limits) -> tuple[Outcome, Score | None]:
+    from pickrule.engine.packing.packed import Packed  # it loads NumPy and LLVM
+
+    packed = Packed(model, limits)
+    if packed.conflict:
+        return Outcome(engine, proven=True, conflict=packed.conflict), None
+    outcome, inner = solve(Analysis(packed.model), engine, limits)
+    plan = outcome.plan or outcome.nearest
+    if plan is None or inner is None:
+        return replace(outcome, conflict=packed.conflict_as_written(outcome.conflict)), None
+    plan = packed.unpacked(plan)
+    if outcome.plan is None:
+        return replace(outcome, nearest=plan), score(model, plan)
+    costs = packed.as_written(
+        {result.rule: result.cost for result in inner.rules if result.rule.kind != "hard"}
+    )
+    outcome, scored = replace(outcome, plan=plan, costs=costs), score(model, plan)
+    _verify(outcome, scored, model)
     return outcome, scored
 
 
@@ -88,6 +140,8 @@ def _try_cpsat(analysis: Analysis, limits: Limits) -> Outcome | None:
 def _verify(outcome: Outcome, scored: Score, model: Model) -> None:
     if outcome.plan and not is_sound(model.data, outcome.plan):
         raise InternalError(f"`{outcome.engine}` gave a plan that does not agree with the stock")
+    if outcome.plan and mispacked(model, outcome.plan):
+        raise InternalError(f"`{outcome.engine}` gave a plan whose boxes do not hold its orders")
     if not scored.is_possible:
         raise InternalError(
             f"`{outcome.engine}` gave a plan that does not agree with the shifts or the frozen batches"

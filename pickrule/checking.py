@@ -1,12 +1,16 @@
 """Scores a plan that comes from outside: a file, or one made for other data."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from pickrule import present
+from pickrule.boxes import Boxes
 from pickrule.documents import Document, Given, name_in, row_named
+from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import listed, suggest
 from pickrule.dsl.evaluate import Decisions
@@ -29,6 +33,7 @@ class _Checker:
         self._model, self._document = model, document
         self._faults: list[str] = []
         self._placed: dict[int, str] = {}
+        self._split = bool(model.boxing and model.boxing.split)
 
     def check(self) -> Plan:
         batches = [self._batch(entry, f"batch {number}") for number, entry in self._document.batches]
@@ -39,35 +44,55 @@ class _Checker:
             self._faults.append(f"in no batch: {listed(absent)}")
         if self._faults:
             return Plan(status="invalid", faults=tuple(self._faults))
-        return self._scored(*self._with_picks(batches))
+        pairs = zip(batches, self._document.batches, strict=True)
+        listed_ones = sorted((pair for pair in pairs if pair[0].orders), key=lambda pair: _rank(pair[0]))
+        plan, entries = decisions_from(draft for draft, _ in listed_ones), [entry for _, entry in listed_ones]
+        ids = present.Ids([number for number, _ in entries])
+        if self._model.boxing:
+            boxes = Boxes(self._model, self._document, self._faults)
+            plan, numbers = boxes.read(boxes.entries, plan, ids.batches)
+            if self._faults:
+                return Plan(status="invalid", faults=tuple(self._faults))
+            ids = ids._replace(boxes=numbers)
+            self._check_frozen_boxes(plan)
+        return self._scored(self._with_picks(plan, entries), ids)
 
-    def _with_picks(self, batches: list[Draft]) -> tuple[Decisions, list[int]]:
-        """The plan, and its batches' ids. Picks matter only where they choose a place or a route."""
-        model, walks, id_of = self._model, {}, {}
+    def _check_frozen_boxes(self, plan: Decisions) -> None:
+        frozen, keys = self._model.earlier.boxes, self._model.data.orders.keys
+        for order, boxes in groupby(plan.boxes, lambda box: box.order):
+            if order in frozen and list(map(_as_packed, boxes)) != list(map(_as_packed, frozen[order])):
+                self._faults.append(f'order "{keys[order]}" is in a frozen batch, but has other boxes')
+
+    def _with_picks(self, plan: Decisions, entries: list[tuple[int, Mapping[str, Any]]]) -> Decisions:
+        """Picks matter only where they choose a place or a route."""
+        model, walks = self._model, {}
         picks = Picks(model, self._faults, partial(self._document.error, '"picks"'))
-        for (members, *_), (number, entry) in zip(batches, self._document.batches, strict=True):
-            if members:
-                id_of[min(members)] = number
-            if members and (model.floor or model.data.stock):
-                walks[min(members)] = picks.read(entry.get("picks"), members, number)
-        plan = decisions_from(batches, picks.taken)
+        shares = [Counter[int]() for _ in entries]
+        for box in plan.boxes if self._split else ():
+            shares[box.batch].update(box.units_of)
+        for n, (number, entry) in enumerate(entries if model.floor or model.data.stock else ()):
+            if walk := picks.read(entry.get("picks"), plan.members[n], number, shares[n]):
+                walks[n] = walk
+        plan = replace(plan, taken=picks.taken)
         if not self._faults:  # or what is taken is partly a guess
             picks.check_stock(plan)
-        orders = {n: walk for n, members in enumerate(plan.members) if (walk := walks.get(members[0]))}
         if not is_sound(model.data, plan):
-            plan = replace(plan, taken=first_fit(model.data))  # so that the rules can still be scored
-            orders = {}
-        return routed(model, plan, given=orders), [id_of[members[0]] for members in plan.members]
+            plan, walks = (
+                replace(plan, taken=first_fit(model.data)),
+                {},
+            )  # so that the rules can still be scored
+        return routed(model, plan, given=walks)
 
-    def _scored(self, plan: Decisions, ids: list[int]) -> Plan:
+    def _scored(self, plan: Decisions, ids: present.Ids) -> Plan:
         scored = score(self._model, plan)
         faults = (*self._faults, *present.faults_of(self._model, plan, scored, ids))
         return Plan(
             status="feasible" if scored.valid and not faults else "invalid",
             faults=faults or None,
             objective=scored.objective,
-            rules=present.rules_of(scored, ids),
+            rules=present.rules_of(self._model, plan, scored, ids),
             batches=present.batches_of(self._model, plan, ids),
+            boxes=present.boxes_of(self._model, plan, ids),
             left_out=present.left_out_of(self._model, plan),
         )
 
@@ -104,9 +129,20 @@ class _Checker:
             order = table.index.get(table.comparable(key))
             if order is None:
                 self._faults.append(f'order "{key}" of {where} is not in the data')
-            elif order in self._placed:
+            elif order in found or (
+                order in self._placed and not (self._split and where.startswith("batch"))
+            ):
                 self._faults.append(f'order "{key}" is in {self._placed[order]} and again in {where}')
             else:
                 self._placed[order] = where
                 found.append(order)
         return found
+
+
+def _rank(draft: Draft) -> tuple[Any, ...]:
+    """As `decisions_from` puts them."""
+    return sorted(draft.orders), *draft[1:]
+
+
+def _as_packed(box: Box) -> tuple[Any, ...]:
+    return box.type, box.contents, sorted(box.spots)

@@ -4,13 +4,15 @@ import gc
 import io
 import os
 import sys
+import time
 from argparse import Namespace
 from pathlib import Path
 
 import pickrule
 from pickrule.arguments import parser
 from pickrule.dsl.diagnostics import InputError, error, printable
-from pickrule.engine.solving import InternalError, engine_named
+from pickrule.engine.outcome import Limits
+from pickrule.engine.solving import InternalError, describe
 from pickrule.plan import Plan
 from pickrule.problem import Problem, load
 
@@ -105,8 +107,9 @@ def _check(problem: Problem, options: Namespace) -> int:
 
 
 def _compile(problem: Problem, options: Namespace) -> int:
-    name = problem._settings.overridden(engine=options.engine).engine
-    sys.stdout.write(engine_named(name, problem._analysis).describe(problem._analysis))
+    settings = problem._settings.overridden(engine=options.engine)
+    limits = Limits(time.monotonic() + settings.time_limit, settings.moves, settings.seed)
+    sys.stdout.write(describe(problem._analysis, settings.engine, limits))
     return SUCCESS
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pickrule.dsl.data.dataset import LINKS
 from pickrule.dsl.diagnostics import InputError, listed
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.evaluate import Decisions, Route
 from pickrule.dsl.exact import Number, rounded, written
 from pickrule.dsl.model import Model
 from pickrule.engine.sourcing import overdrawn
@@ -26,23 +26,26 @@ class Picks:
         self._left: dict[range, Number] = {}  # of each line of the batch in hand
         self.taken = [0] * model.data.lines.size if model.data.stock else []
 
-    def read(self, picks: Any, orders: Sequence[int], batch: int) -> list[int] | None:
-        """The batch's stops in the order of its picks, if it has picks and they are just its lines."""
-        rows, before = (
-            [row for order in orders for row in self._data.links["order"].rows_with[order]],
-            len(self._faults),
-        )
+    def read(
+        self, picks: Any, orders: Sequence[int], batch: int, shares: Mapping[int, int] | None = None
+    ) -> Route | None:
+        """The batch's stops in the order of its picks, if it has picks and they are just its lines.
+
+        With `split`, `shares` has the units of each line in the batch's boxes.
+        """
+        rows = list(shares or (row for order in orders for row in self._data.links["order"].rows_with[order]))
+        before, needed = len(self._faults), shares or self._data.quantity.values
         if picks is None:
             self._take_only_choices(rows, batch)
             return None
         if not isinstance(picks, list | tuple) or not all(isinstance(pick, Mapping) for pick in picks):
             raise self._refuse(f"the picks of batch {batch} are not a list of picks", _SHAPE)
-        self._left = {self._parts_of[row]: self._data.quantity.values[row] for row in rows}
+        self._left = {self._parts_of[row]: needed[row] for row in rows}
         walk = [row for pick in picks for row in self._pick(pick, batch)]
         met = {self._parts_of[row] for row in walk}
         for parts, rest in self._left.items():
             if rest or parts not in met:
-                ordered, line = self._data.quantity.values[parts[0]], self._line(parts[0])
+                ordered, line = needed[parts[0]], self._line(parts[0])
                 self._faults.append(
                     f"batch {batch} picks {written(ordered - rest)} of {line}, which needs {written(ordered)}"
                 )
@@ -112,19 +115,15 @@ class Picks:
         for row in rows if self._data.stock else ():
             self._take(row, self._data.quantity.values[row] * (row == self._parts_of[row].start), batch)
 
-    def _stops(self, walk: list[int], batch: int) -> list[int] | None:
+    def _stops(self, walk: list[int], batch: int) -> Route | None:
         floor = self._model.floor
         if floor is None:
             return None
-        stops = [
-            stop
-            for stop, _ in groupby(
-                floor.stop_of[row] for row in walk if not self._data.stock or self.taken[row]
-            )
-        ]
+        rows = [row for row in walk if not self._data.stock or self.taken[row]]
+        stops = [stop for stop, _ in groupby(floor.stop_of[row] for row in rows)]
         if any(floor.stops[a].turn > floor.stops[b].turn for a, b in pairwise(stops)):
             self._faults.append(f"the picks of batch {batch} are not in the order that `pick_first` asks for")
-        return stops
+        return Route(stops, picks=list(dict.fromkeys(rows)) if self._model.boxing else ())
 
     def _line(self, row: int) -> str:
         return f'line {self._numbers[row]} of order "{key_of(self._data, "order", row)}"'

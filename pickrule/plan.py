@@ -25,6 +25,7 @@ class Pick:
     quantity: Number
     slot: int
     stop: int | None = None
+    box: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +44,27 @@ class Batch:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Unit:
+    """`at` is its lowest corner and `size` its extent, along the box's length, width and height."""
+
+    line: int
+    sku: str | None
+    at: tuple[Number, Number, Number] | None = None
+    size: tuple[Number, Number, Number] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    """Its units are in an order in which they can be put in."""
+
+    id: int
+    order: str
+    type: str
+    batch: int
+    units: tuple[Unit, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class RuleResult:
     """`value` is the violation of a hard or soft rule, or else what the rule adds up, before weights."""
 
@@ -56,7 +78,10 @@ class RuleResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Conflict:
-    """With no `rule`, physics is at fault: `reason` says how, unless it is that stock is short."""
+    """With no `rule`, physics is at fault: `reason` says how, unless it is that stock is short.
+
+    With one, a `reason` says why the orders cannot be packed.
+    """
 
     rule: str | None
     about: tuple[str, ...]
@@ -90,6 +115,7 @@ class Plan:
     bound: tuple[Number | None, ...] | None = None
     rules: tuple[RuleResult, ...] = ()
     batches: tuple[Batch, ...] = ()
+    boxes: tuple[Box, ...] | None = None
     left_out: tuple[str, ...] = ()
     conflict: tuple[Conflict, ...] = ()
     faults: tuple[str, ...] | None = None  # what no plan can do, whatever the rules
@@ -105,7 +131,7 @@ class Plan:
         return {"pickrule": FORMAT, **_as_json(self)}
 
     def to_json(self) -> str:
-        """One line for each rule and batch, which reads well and stays quick for large plans."""
+        """One line for each rule, batch and box, which reads well and stays quick for large plans."""
         entries = []
         for key, value in self.to_dict().items():
             if isinstance(value, list) and value and isinstance(value[0], dict):

@@ -1,27 +1,35 @@
 """Puts an engine's row numbers and a score into the user's keys and words."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.boxes import box as packed
+from pickrule.dsl.boxes.geometry import misfit
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.times import write_time
+from pickrule.dsl.data.types import BOX
 from pickrule.dsl.evaluate import Decisions
-from pickrule.dsl.exact import tidy, written
+from pickrule.dsl.exact import Number, tidy, written
 from pickrule.dsl.floor.grounds import SortKey
-from pickrule.dsl.model import Model
+from pickrule.dsl.model import Model, Rule
 from pickrule.engine import outcome
-from pickrule.engine.routing.routes import lines_picked
+from pickrule.engine.picking import pick_orders, puts
 from pickrule.engine.scorer import Breach, Score
-from pickrule.plan import Batch, Conflict, Pick, RuleResult
+from pickrule.plan import Batch, Box, Conflict, Pick, RuleResult, Unit
 
 
-def batches_of(model: Model, plan: Decisions, ids: Sequence[int]) -> tuple[Batch, ...]:
+class Ids(NamedTuple):
+    batches: Sequence[int]
+    boxes: Sequence[int] = ()
+
+
+def batches_of(model: Model, plan: Decisions, numbers: Ids) -> tuple[Batch, ...]:
     """In the order of their starts, or else of their ids."""
-    data, lengths, numbers = model.data, model.durations(plan), line_numbers(model.data)
-    schedule = model.schedule
+    data, lengths, picks = model.data, model.durations(plan), list(_picks(model, plan, numbers.boxes))
+    schedule, ids = model.schedule, numbers.batches
     routes = plan.routes if model.floor and not isinstance(model.floor.ground, SortKey) else None
     return tuple(
         Batch(
@@ -34,17 +42,18 @@ def batches_of(model: Model, plan: Decisions, ids: Sequence[int]) -> tuple[Batch
             frozen=model.earlier.holds(plan.members[n][0]) or None,
             duration=lengths[n] if lengths else None,
             distance=routes[n].length if routes else None,
-            picks=tuple(_picks(model, plan, n, numbers)),
+            picks=picks[n],
             route=cast(Any, tuple(routes[n].way)) if routes else None,
         )
         for n in sorted(range(len(ids)), key=lambda n: (plan.starts[n], plan.pickers[n], ids[n]))
     )
 
 
-def faults_of(model: Model, plan: Decisions, score: Score, ids: Sequence[int]) -> Iterator[str]:
+def faults_of(model: Model, plan: Decisions, score: Score, numbers: Ids) -> Iterator[str]:
     """What physics has against the plan."""
+    ids = numbers.batches
     for result in score.physics:
-        yield from (f"{_in_words(breach, ids)} ({result.rule.name})" for breach in result.breaches)
+        yield from (f"{_in_words(breach, ids, {})} ({result.rule.name})" for breach in result.breaches)
     if schedule := model.schedule:
         for a, b in score.clashes:
             picker = schedule.pickers.keys[plan.pickers[a]] if schedule.pickers else ""
@@ -58,7 +67,9 @@ def conflicts_of(model: Model, conflicts: Sequence[outcome.Conflict]) -> tuple[C
     def shown(conflict: outcome.Conflict) -> Conflict:
         name, is_physics = conflict.rule.name if conflict.rule else None, conflict.rule not in model.rules
         return Conflict(
-            rule=None if is_physics else name, about=conflict.about, reason=name if is_physics else None
+            rule=None if is_physics else name,
+            about=conflict.about,
+            reason=name if is_physics else conflict.reason,
         )
 
     return tuple(dict.fromkeys(map(shown, conflicts)))
@@ -84,32 +95,71 @@ def key_of(data: Dataset, noun: str, line: int) -> str | None:
     )
 
 
-def _picks(model: Model, plan: Decisions, batch: int, numbers: Sequence[int]) -> Iterator[Pick]:
-    """In walking order, with those at one location together. With no layout, order by order."""
-    data, floor, stock = model.data, model.floor, model.data.stock
-    slots, order_of = (
-        {order: slot for slot, order in enumerate(plan.members[batch], 1)},
-        data.links["order"].values,
-    )
-    lines, stops = lines_picked(model, plan, plan.members[batch]), dict[int, int]()
-    if floor:
-        visit = {stop: n for n, stop in enumerate(dict.fromkeys(plan.routes[batch].stops))}
-        places = {line: (visit[floor.stop_of[line]], data.links["location"].values[line]) for line in lines}
-        lines.sort(key=places.__getitem__)
-        for stop, (_, together) in enumerate(groupby(lines, places.__getitem__), 1):
-            stops |= dict.fromkeys(together, stop)
-    for line in lines:
-        yield Pick(
-            line=numbers[line],
-            location=key_of(data, "location", line),
-            order=data.orders.keys[order_of[line]],
-            sku=key_of(data, "item", line),
-            quantity=tidy(plan.taken[line] * stock.step.values[line])
-            if stock
-            else data.quantity.values[line],
-            slot=slots[order_of[line]],
-            stop=stops.get(line),
+def _picks(model: Model, plan: Decisions, boxes: Sequence[int]) -> Iterator[tuple[Pick, ...]]:
+    """Batch by batch. A line that goes into several boxes has a pick for each."""
+    data, stock, numbers = model.data, model.data.stock, line_numbers(model.data)
+
+    def quantity(line: int) -> Number:
+        return tidy(plan.taken[line] * stock.step.values[line]) if stock else data.quantity.values[line]
+
+    rows: Iterable[list[tuple[int, int | None, Number]]]
+    if model.boxing:
+        rows = ([(line, boxes[box], units) for line, box, units in own] for own in puts(model, plan))
+    else:
+        rows = ([(line, None, quantity(line)) for line in own] for own in pick_orders(model, plan))
+    for orders, own in zip(plan.members, rows, strict=True):
+        slots, order_of = {order: slot for slot, order in enumerate(orders, 1)}, data.links["order"].values
+        yield tuple(
+            Pick(
+                line=numbers[line],
+                location=key_of(data, "location", line),
+                order=data.orders.keys[order_of[line]],
+                sku=key_of(data, "item", line),
+                quantity=amount,
+                slot=slots[order_of[line]],
+                stop=stop if model.floor else None,
+                box=box,
+            )
+            for stop, (_, together) in enumerate(groupby(own, lambda row: _place_of(model, row[0])), 1)
+            for line, box, amount in together
         )
+
+
+def _place_of(model: Model, line: int) -> tuple[int, int] | None:
+    return (model.floor.stop_of[line], model.data.links["location"].values[line]) if model.floor else None
+
+
+def box_ids(plan: Decisions, batches: Sequence[int]) -> list[int]:
+    """From 1, in the order of their batches' ids."""
+    ids = [0] * len(plan.boxes)
+    for number, n in enumerate(sorted(range(len(ids)), key=lambda n: batches[plan.boxes[n].batch]), 1):
+        ids[n] = number
+    return ids
+
+
+def boxes_of(model: Model, plan: Decisions, ids: Ids) -> tuple[Box, ...] | None:
+    if model.boxing is None:
+        return None
+    data, numbers = model.data, line_numbers(model.data)
+
+    def units(box: packed.Box) -> Iterator[Unit]:
+        if len(box.spots) == sum(box.units_of.values()):
+            for line, at, size in box.spots:
+                yield Unit(line=numbers[line], sku=key_of(data, "item", line), at=at, size=size)
+        else:
+            for line, count in box.contents:
+                yield from [Unit(line=numbers[line], sku=key_of(data, "item", line))] * count
+
+    return tuple(
+        Box(
+            id=number,
+            order=data.orders.keys[box.order],
+            type=model.boxing.types.keys[box.type],
+            batch=ids.batches[box.batch],
+            units=tuple(units(box)),
+        )
+        for number, box in sorted(zip(ids.boxes, plan.boxes, strict=True))
+    )
 
 
 def left_out_of(model: Model, plan: Decisions) -> tuple[str, ...]:
@@ -117,7 +167,16 @@ def left_out_of(model: Model, plan: Decisions) -> tuple[str, ...]:
     return tuple(key for order, key in enumerate(model.data.orders.keys) if order not in planned)
 
 
-def rules_of(score: Score, ids: Sequence[int]) -> tuple[RuleResult, ...]:
+def rules_of(model: Model, plan: Decisions, score: Score, ids: Ids) -> tuple[RuleResult, ...]:
+    boxes = dict(zip(plan.boxes, ids.boxes, strict=True))
+
+    def in_words(rule: Rule, breach: Breach) -> str:
+        about: dict[e.Expr, Any] = dict(breach.about)
+        if model.boxing and isinstance(rule.body, e.Geometric) and (box := about.get(rule.body.box)):
+            why = misfit(box, model.boxing) or "has a unit under one that is picked before it"
+            return f'box {boxes[box]} of order "{model.data.orders.keys[box.order]}" {why}'
+        return _in_words(breach, ids.batches, boxes)
+
     return tuple(
         RuleResult(
             name=result.rule.name,
@@ -125,14 +184,17 @@ def rules_of(score: Score, ids: Sequence[int]) -> tuple[RuleResult, ...]:
             priority=result.rule.priority,
             value=result.value,
             cost=result.cost,
-            broken=tuple(_in_words(breach, ids) for breach in result.breaches) or None,
+            broken=tuple(in_words(result.rule, breach) for breach in result.breaches) or None,
         )
         for result in score.rules
     )
 
 
-def _in_words(breach: Breach, ids: Sequence[int]) -> str:
-    about = ", ".join(_named(var, value, ids) for var, value in breach.about) or "the plan"
+def _in_words(breach: Breach, ids: Sequence[int], boxes: Mapping[packed.Box, int]) -> str:
+    names = (
+        f"box {boxes[value]}" if var.type == BOX else _named(var, value, ids) for var, value in breach.about
+    )
+    about = ", ".join(names) or "the plan"
     return f"{about}: off by {written(breach.violation)}"
 
 
@@ -141,7 +203,7 @@ def _named(var: e.Var, value: Any, ids: Sequence[int]) -> str:
     if kind == "batch":
         return f"batch {ids[value]}"
     if table and table.keys:
-        return f'{table.noun} "{table.keys[value]}"'
+        return f'{table.noun.replace("_", " ")} "{table.keys[value]}"'
     if table and table.columns:
         return f"the {table.noun} in row {next(iter(table.columns.values())).locate(value).line}"
     if table:

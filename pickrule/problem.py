@@ -36,6 +36,7 @@ _STANDARD_TABLES = (
     "locations",
     "policies",
     "pickers",
+    "box_types",
     "stock",
     "paths",
     "distances",
@@ -84,6 +85,7 @@ class Problem:
             outcome, scored = solving.solve(self._analysis, settings.engine, limits)
             model, decisions, shown = self._model, outcome.plan, outcome.plan or outcome.nearest
             ids = ids_of(model, shown) if shown else []
+            numbers = present.Ids(ids, present.box_ids(shown, ids) if shown else [])
             statuses: tuple[Status, Status] = (
                 ("feasible", "optimal") if decisions else ("unknown", "infeasible")
             )
@@ -92,11 +94,12 @@ class Problem:
                 engine=outcome.engine,
                 objective=scored.objective if scored and decisions else None,
                 bound=outcome.bound,
-                rules=present.rules_of(scored, ids) if scored else (),
-                batches=present.batches_of(model, decisions, ids) if decisions else (),
+                rules=present.rules_of(model, shown, scored, numbers) if shown and scored else (),
+                batches=present.batches_of(model, decisions, numbers) if decisions else (),
+                boxes=present.boxes_of(model, decisions, numbers) if decisions else None,
                 left_out=present.left_out_of(model, decisions) if decisions else (),
                 conflict=present.conflicts_of(model, outcome.conflict),
-                faults=(tuple(present.faults_of(model, shown, scored, ids)) or None)
+                faults=(tuple(present.faults_of(model, shown, scored, numbers)) or None)
                 if shown and scored
                 else None,
                 changes=changes_of(model, decisions, ids) if decisions else None,
@@ -139,9 +142,8 @@ def load(
             model = build_model(spec, sheets, notes)
         else:
             recalled = Recollection(earlier, None if now is None else cell_text(now), keep, notes)
-            model = recalled.with_picks(build_model(spec, sheets, notes, recalled.batches))
-        analysis = Analysis(replace(model, physics=physics_of(model)))
-        analysis.program(graded=True, by_batch=True)  # refuses a rule whose numbers do not fit
+            model = recalled.completed(build_model(spec, sheets, notes, recalled.batches))
+        analysis = solving.prepare(replace(model, physics=physics_of(model)))
     except InputError as fault:
         # A column that was hidden or ignored is often the cause.
         raise InputError(*fault.diagnostics, *dict.fromkeys(notes)) from None

@@ -4,16 +4,22 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
 from typing import Any
 
+from pickrule.boxes import Boxes
 from pickrule.documents import Document, Given, name_in, row_named
+from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error, listed
+from pickrule.dsl.evaluate import Decisions
 from pickrule.dsl.exact import Number, written
 from pickrule.dsl.model import Model
 from pickrule.dsl.time.earlier import Earlier, EarlierBatch
+from pickrule.dsl.time.physics import frozen_plan
 from pickrule.dsl.time.schedule import Schedule
+from pickrule.engine.picking import with_geometry
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.sourcing import first_fit
 from pickrule.picks import Picks
@@ -30,7 +36,10 @@ class Recollection:
         self._document = Document({"batches": []} if given is None else given)
         self._given, self._now, self._keep, self._notes = given is not None, now, set(keep), notes
 
-    def batches(self, data: Dataset, schedule: Schedule | None) -> Earlier:
+    def batches(self, data: Dataset, schedule: Schedule | None, split: bool) -> Earlier:
+        if split and self._given:
+            remedy = "Leave the orders that are done out of the tables, and solve with --now alone."
+            raise error(None, "a spec with `split` cannot start from an earlier plan", remedy)
         document, now = self._document, self._moment(schedule)
         ids = Counter(number for number, _ in document.batches)
         for number in (number for number, count in ids.items() if count > 1):
@@ -110,7 +119,31 @@ class Recollection:
     def _fault(self, number: int, problem: str, remedy: str) -> InputError:
         return self._document.error(f'"id": {number},', f"batch {number} {problem}", remedy)
 
-    def with_picks(self, model: Model) -> Model:
+    def completed(self, model: Model) -> Model:
+        return self._with_boxes(self._with_picks(model))
+
+    def _with_boxes(self, model: Model) -> Model:
+        """A frozen order keeps its boxes, if they still hold just its lines."""
+        if model.boxing is None or not model.earlier.frozen:
+            return model
+        faults, plan, kept = list[str](), frozen_plan(model), list[Box]()
+        reader, by_order = Boxes(model, self._document, faults), dict[int | None, list[Any]]()
+        for entry in reader.entries:
+            by_order.setdefault(_order(entry.get("order", ""), model.data), []).append(entry)
+        for batch, orders in enumerate(plan.members):
+            for order in orders:
+                faults.clear()
+                entries = [
+                    {key: value for key, value in e.items() if key != "batch"}
+                    for e in by_order.get(order, ())
+                ]
+                boxes = reader.read(entries, Decisions([[order]]), [0])[0].boxes
+                kept += [] if faults else [replace(box, batch=batch) for box in boxes]
+        judged = with_geometry(model, replace(plan, boxes=sorted(kept))).boxes
+        frozen = {order: list(own) for order, own in groupby(judged, lambda box: box.order)}
+        return replace(model, earlier=replace(model.earlier, boxes=frozen))
+
+    def _with_picks(self, model: Model) -> Model:
         """Adds where orders were picked and how frozen batches walk, as far as that fits today's lines."""
         data, earlier = model.data, model.earlier
         if not (model.floor or data.stock):

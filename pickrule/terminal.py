@@ -82,7 +82,7 @@ def _count(number: int, noun: str, plural: str = "s") -> str:
 
 def _figures(plan: Plan) -> Iterator[str]:
     if plan.objective is not None:
-        orders = sum(len(batch.orders) for batch in plan.batches)
+        orders = len({order for batch in plan.batches for order in batch.orders})
         cost = f"Cost {_costs(plan.objective)}. " if plan.objective else ""
         has_bound = (
             plan.status == "feasible"
@@ -92,6 +92,9 @@ def _figures(plan: Plan) -> Iterator[str]:
         )
         bound = f"Lower bound {_costs(plan.bound or ())}. " if has_bound else ""
         yield f"{cost}{bound}{_count(orders, 'order')} in {_count(len(plan.batches), 'batch', 'es')}."
+    if plan.boxes:
+        types = (f"{count:,} {name}" for name, count in Counter(box.type for box in plan.boxes).most_common())
+        yield f"{_count(len(plan.boxes), 'box', 'es')}: {listed(types, 8)}."
     yield from _span(plan.batches)
     yield from _changes(plan)
     if plan.engine:
@@ -194,7 +197,8 @@ def _batches(batches: Sequence[Batch], states: dict[int, str]) -> Table:
         "Seconds": lambda batch: batch.duration,
         "Distance": lambda batch: batch.distance,
         "Stops": lambda batch: batch.picks[-1].stop,
-        "Lines": lambda batch: len(batch.picks),
+        "Lines": lambda batch: len({(pick.order, pick.line, pick.location) for pick in batch.picks}),
+        "Boxes": lambda batch: len({pick.box for pick in batch.picks} - {None}) or None,
         "Size": lambda batch: len(batch.orders),
         "Orders": lambda batch: listed(batch.orders, _ORDERS_SHOWN),
     }
@@ -213,10 +217,14 @@ def _conflicts(conflicts: Sequence[Conflict]) -> Iterator[str]:
         return
     yield "These rules cannot all hold:" if len(conflicts) > 1 else "This rule cannot hold:"
     for conflict in conflicts:
-        yield f"  {conflict.rule or f'(built in) {conflict.reason}'}" + (
-            f", in any batch with: {listed(conflict.about)}" if conflict.about else ""
-        )
-    yield "Raise a limit, make a rule soft, or let orders wait with `decide: {leave_out: true}`."
+        if conflict.rule and conflict.reason:
+            orders = f"order{'s' * (len(conflict.about) > 1)} {listed(conflict.about)}"
+            yield f"  {conflict.rule}, for {orders}: {conflict.reason}"
+        else:
+            orders = f", in any batch with: {listed(conflict.about)}" * bool(conflict.about)
+            yield f"  {conflict.rule or f'(built in) {conflict.reason}'}{orders}"
+    first = "Add a box type" if conflicts[0].rule and conflicts[0].reason else "Raise a limit"
+    yield f"{first}, make a rule soft, or let orders wait with `decide: {{leave_out: true}}`."
 
 
 def _problems(plan: Plan) -> Iterator[str]:

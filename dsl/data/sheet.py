@@ -22,6 +22,7 @@ KEY_OF = {
     "locations": "location",
     "policies": "policy",
     "pickers": "picker",
+    "box_types": "box_type",
 }
 # Tables with no key, and the columns that they need.
 KEYLESS = {

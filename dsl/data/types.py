@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class Type:
     """`blank` is the type of a column with no filled cell, which may stand for any other."""
 
-    kind: Literal["number", "condition", "text", "time", "row", "batch", "blank"]
+    kind: Literal["number", "condition", "text", "time", "row", "batch", "box", "blank"]
     table: "Table | None" = None  # of a row
     dated: bool = False  # a time with a date, in seconds since 1970; else seconds since midnight
     exact_case: bool = False  # text from a case-sensitive table
@@ -30,6 +30,7 @@ class Type:
 
 
 NUMBER, CONDITION, TEXT, BATCH = Type("number"), Type("condition"), Type("text"), Type("batch")
+BOX = Type("box")
 TIME_OF_DAY, DATE = Type("time"), Type("time", dated=True)
 
 

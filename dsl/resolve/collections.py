@@ -34,6 +34,8 @@ def listing(operands: Sequence[Operand]) -> Collection:
 
 def distinct(operand: Operand) -> Collection:
     source, value = operand.collection(), operand.element().single()
+    if isinstance(value, e.Share):  # no two are the same
+        return source
     if value.type.kind == "text" and not value.type.exact_case:
         value = without_case(value)
     var = e.variable_for(value, "value")
@@ -58,7 +60,7 @@ def pairs(operand: Operand) -> Collection:
 
 def named(item: e.Expr, name: str) -> tuple[tuple[e.Clause, ...], e.Expr]:
     """What stands for an item inside its loop. One that reads the plan is evaluated once, up front."""
-    if not item.decided or isinstance(item, e.Var):
+    if not item.decided or isinstance(item, e.Var | e.Share):
         return (), item
     var = e.variable_for(item, name)
     return (e.For(var, e.Single(item)),), var

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import product
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.boxes.box import Boxing
 from pickrule.dsl.data.dataset import LINKS, Dataset
 from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Table
 from pickrule.dsl.diagnostics import InputError, closest, error, suggest
-from pickrule.dsl.parts import is_picked, taken
+from pickrule.dsl.parts import is_picked, reads_place, taken
+from pickrule.dsl.resolve.boxes import BOX_FIELDS, boxed, picked_in, span_of_split
 from pickrule.dsl.resolve.collections import named
+from pickrule.dsl.resolve.remedies import REMEDIES
 from pickrule.dsl.resolve.values import Collection, Operand, Value
 from pickrule.dsl.spec.records import COLLECTION_OF, Definition
 from pickrule.dsl.syntax import Name
@@ -21,15 +23,8 @@ _BUILT_IN = {
     "order": ("id", "lines", "batch", "planned", "moved", "frozen"),
     "line": ("order",),
     "policy": ("id", "batches"),
+    "box": BOX_FIELDS,
 }
-NOT_IN_THIS_RELEASE = {"boxes": "box_types"}
-NEEDS_PICKERS = "Add a `schedule`, with a number of `pickers` or beside a `pickers` table."
-NEEDS_SCHEDULE = "Add a `schedule`, such as `schedule: {start: 06:00, pickers: 3}`."
-
-
-def unsupported(name: Name) -> InputError:
-    message = f'"{name.text}" needs `{NOT_IN_THIS_RELEASE[name.text]}`, which this release does not support'
-    return error(name.place, message, "Remove the rule, or give the value a formula under `define`.")
 
 
 @dataclass(frozen=True)
@@ -40,6 +35,11 @@ class World:
     earlier: Earlier
     leave_out: bool = False
     schedule: Schedule | None = None
+    boxing: Boxing | None = None
+
+    @property
+    def split(self) -> bool:
+        return bool(self.boxing and self.boxing.split)
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,26 @@ class Fields:
 
     def _of_one(self, owner: Operand, name: Name) -> Value:
         row = owner.single()
-        if row.type.kind not in ("row", "batch"):
+        if row.type.kind not in ("row", "batch", "box"):
             remedy = "Only rows have fields. To reach a row by its key, write `table[key].field`."
             raise owner.fault(f'is {row.type}, which has no field "{name.text}"', remedy)
-        found = self._find(row, name)
+        found = self._of_share(row, name) if isinstance(row, e.Share) else self._find(row, name)
         if found is None:
             raise self._unknown(row, name)
+        return found
+
+    def _of_share(self, share: e.Share, name: Name) -> Value | None:
+        key, stock = f"line.{name.text}", self.data.stock
+        if key in self.definitions:
+            return self.defined(key, share, name)
+        if name.text == "quantity":
+            return share.quantity
+        if name.text == "batch" and "batch" not in self.data.lines.columns:
+            return share.batch
+        found = self._find(share.line, name)
+        if stock and isinstance(found, e.Expr) and reads_place(found, share.line, self.data):
+            remedy = "Boxes are packed apart from that choice. Read it from `batch.lines` or `order.lines`."
+            raise error(name.place, f'with a `stock` table, a unit has no "{name.text}" of its own', remedy)
         return found
 
     def _find(self, row: e.Expr, name: Name) -> Value | None:
@@ -97,14 +111,16 @@ class Fields:
         return e.read(row, table.columns[name.text].typed) if table and name.text in table.columns else None
 
     def _built_in(self, row: e.Expr, name: str) -> Value | None:
-        data = self.data
+        data, boxing, split = self.data, self.world.boxing, self.world.split
+        if boxing and (found := boxed(row, _noun(row), name, data, boxing)):
+            return found
         match _noun(row), name:
             case "batch", "orders" | "lines":
                 order = e.Var(data.orders.row_type, "order")
                 members = e.For(order, e.Members(row))
                 if name == "orders":
                     return Collection((members,), (order,))
-                lines = self._lines_of(order)
+                lines = picked_in(row, self._lines_of(order)) if split else self._lines_of(order)
                 return Collection((members, *lines.clauses), lines.items)
             case "batch", "policy" if data.policies:
                 return e.PolicyOf(data.policies.row_type, row)
@@ -113,14 +129,16 @@ class Fields:
             case "batch", "stops" if "location" in data.links:
                 order, stop = e.Var(data.orders.row_type, "order"), e.Var(data.links["location"].type, "stop")
                 lines = self._lines_of(order)
-                clauses = e.For(order, e.Members(row)), *lines.clauses
+                clauses = e.For(order, e.Members(row)), *(picked_in(row, lines) if split else lines).clauses
                 places = e.Distinct(clauses, e.read(lines.items[0], data.links["location"]))
                 return Collection((e.For(stop, places),), (stop,))
             case "line", "quantity" if data.stock:
                 return e.number("*", taken(row, data), e.read(row, data.stock.step))
             case "order", "lines":
                 return self._lines_of(row)
-            case "order", "batch":
+            case "order", "start" | "finish" if split and self.world.schedule:
+                return span_of_split(row, name, self.world.schedule)
+            case "order", "batch" if not split:
                 return e.BatchOf(BATCH, row)
             case "order", "planned":
                 return e.Planned(CONDITION, row) if self.world.leave_out else e.TRUE
@@ -135,7 +153,7 @@ class Fields:
         noun = _noun(row)
         if name.text == "lines" and noun in self.data.links:
             return self._lines_of(row)
-        if name.text == "batch" and noun == "line":
+        if name.text == "batch" and noun == "line" and not self.world.split:
             return e.BatchOf(BATCH, e.read(row, self.data.links["order"]))
         return _of_earlier(row, name.text, self.world) if noun == "order" else None
 
@@ -176,37 +194,21 @@ class Fields:
                 "order": ("start", "finish"),
             }
             found |= set((timed | {"picker": ("start", "end", "batches")}).get(noun, ()))
+        if self.world.boxing and noun in ("batch", "order"):
+            found |= {"boxes", "batches"} if noun == "order" and self.world.split else {"boxes"}
         return found | ({"policy"} if noun == "batch" and self.data.policies else set())
 
     def _unknown(self, row: e.Expr, name: Name) -> InputError:
         noun, table, word = _noun(row), row.type.table, name.text
-        if word in NOT_IN_THIS_RELEASE and noun in ("batch", "order"):
-            return unsupported(name)
         names = self.names(noun, table)
         of_lines, of_orders = self.names("line", self.data.lines), self.names("order", self.data.orders)
-        remedies = {
-            ("batch", "policy"): "Add a `policies` table.",
-            ("batch", "picker"): NEEDS_PICKERS,
-            ("picker", "batches"): NEEDS_PICKERS,
-            ("order", "picker"): "Write `order.batch.picker`.",
-            ("order", "earlier_picker"): NEEDS_PICKERS,
-            ("order", "earlier_start"): NEEDS_SCHEDULE,
-            **dict.fromkeys(product(("batch", "order"), ("start", "finish")), NEEDS_SCHEDULE),
-            **dict.fromkeys(
-                product(("batch", "order"), ("end",) if self.world.schedule else ()), "Write `finish`."
-            ),
-            ("batch", "distance"): "Add a `layout` that has lengths: of any type but `sequence`.",
-            ("batch", "stops"): "Lines need a column `location`; name it with `columns: {location: ...}`.",
-            (
-                "batch",
-                "id",
-            ): "Batches are numbered once the plan is made. Compare them whole: `a.batch == b.batch`.",
-            ("batch", "duration"): "Give it a formula under `define`, as `batch.duration: 2 min + ...`.",
-            ("line", "item"): "Lines need a column `sku`; name it with `columns: {sku: ...}`.",
-            ("line", "location"): "Lines need a column `location`; name it with `columns: {location: ...}`.",
-        }
-        if (noun, word) in remedies:
-            remedy = remedies[noun, word]
+        types = self.data.tables.get("box_types")
+        if (noun, word) in REMEDIES:
+            remedy = REMEDIES[noun, word]
+        elif noun == "box" and types and word in self.names("box_type", types):
+            remedy = f"Its type has it: write `box.type.{word}`."
+        elif noun == "box" and word in of_lines:
+            remedy = f"Its units have it: combine them, as in `sum(box.units.{word})`."
         elif noun in ("batch", "order") and word in of_lines:
             remedy = f"Its lines have it: combine them, as in `sum({noun}.lines.{word})`."
         elif noun in ("batch", "line") and word in of_orders:
@@ -220,7 +222,7 @@ class Fields:
         return error(name.place, f'{plural} have no field "{word}"', remedy)
 
 
-def _batches_with(row: e.Expr, chosen: type[e.Chosen]) -> Collection:
+def _batches_with(row: e.Expr, chosen: type[e.PolicyOf | e.PickerOf]) -> Collection:
     batch, (naming, own) = e.batch_variable(), named(row, _noun(row))
     same = e.check("==", chosen(row.type, batch), own)
     return Collection((*naming, e.For(batch, e.Batches()), e.Where(same)), (batch,), may_be_empty=True)

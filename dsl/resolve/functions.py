@@ -54,7 +54,7 @@ def _count(use: Use) -> Value:
         message = "`count` of conditions would count the false ones too"
         raise error(use.place, message, "Write `sum` to count those that hold.")
     # Counting reads each element, so it skips and fails where reading would.
-    reads = [item for item in source.items if not isinstance(item, e.Var | e.Const)]
+    reads = [item for item in source.items if not isinstance(item, e.Var | e.Const | e.Share)]
     return e.total((*source.clauses, *(e.Where(e.check("read", item)) for item in reads)))
 
 

@@ -67,7 +67,7 @@ def alike(operands: Sequence[Operand]) -> list[e.Expr]:
         return values
     if kinds <= {"condition", "blank"}:
         return [operand.condition() for operand in operands]
-    if kinds & {"text", "row", "batch"}:
+    if kinds & {"text", "row", "batch", "box"}:
         return [operand.text() for operand in operands]
     return measured(operands)
 
@@ -96,7 +96,7 @@ def _comparable(left: Operand, right: Operand, ordered: bool) -> list[e.Expr]:
     kinds = {a.type.kind, b.type.kind}
     if a.type == b.type and not ordered:
         return [a, b]
-    if "batch" in kinds or (kinds == {"row"} and a.type != b.type):
+    if kinds & {"batch", "box"} or (kinds == {"row"} and a.type != b.type):
         how = "put in order" if a.type == b.type else f"compared with {b.type}"
         raise left.fault(f"is {a.type}, which cannot be {how}", "Compare one of its fields.")
     if kinds == {"text", "condition"}:

@@ -15,16 +15,11 @@ from pickrule.dsl.diagnostics import Diagnostic, InputError, error, suggest
 from pickrule.dsl.evaluate import constant
 from pickrule.dsl.parser import parse_expression
 from pickrule.dsl.resolve import collections, operators
-from pickrule.dsl.resolve.fields import (
-    NEEDS_PICKERS,
-    NEEDS_SCHEDULE,
-    NOT_IN_THIS_RELEASE,
-    Fields,
-    World,
-    unsupported,
-)
+from pickrule.dsl.resolve.boxes import NEEDS_BOXES, all_boxes
+from pickrule.dsl.resolve.fields import Fields, World
 from pickrule.dsl.resolve.functions import FUNCTIONS, Use, check_known
 from pickrule.dsl.resolve.literals import literal
+from pickrule.dsl.resolve.remedies import NEEDS_PICKERS, NEEDS_SCHEDULE
 from pickrule.dsl.resolve.values import Collection, Operand, Value, is_constant
 from pickrule.dsl.spec import document
 from pickrule.dsl.spec.records import COLLECTION_OF, Spec
@@ -90,7 +85,9 @@ class Resolver:
     def defined(self, key: str, owner: e.Expr, name: s.Name) -> Value:
         """A defined field of `owner`."""
         noun = key.split(".")[0]
-        var = e.variable_for(owner, noun) if owner.decided and not isinstance(owner, e.Var) else None
+        var = (
+            e.variable_for(owner, noun) if owner.decided and not isinstance(owner, e.Var | e.Share) else None
+        )
         with self._resolving(key, name):
             value = self._resolve(self._spec.definitions[key].body, Scope({noun: var or owner}))
         if var is None:
@@ -181,6 +178,8 @@ class Resolver:
         if data and word == "batches":
             batch = e.batch_variable()
             return Collection((e.For(batch, e.Batches()),), (batch,), may_be_empty=self._leave_out)
+        if data and word == "boxes" and "box_types" in data.tables:
+            return all_boxes(data, may_be_empty=self._leave_out)
         if data and self._fields and word == "lines":
             return self._fields.as_picked(collections.rows_of(data.lines))
         if data and word in data.tables:
@@ -227,10 +226,11 @@ class Resolver:
         known += [key for key in self._spec.definitions if "." not in key]
         known += ["batches", *data.tables] if data else []
         known += row.type.table.columns if row and row.type.table else []
+        known += ["boxes"] if data and "box_types" in data.tables else []
         remedy = suggest(word, known) or "Add it under `params`."
-        if data and word in NOT_IN_THIS_RELEASE:
-            return unsupported(name)
-        if data and word == "policies":
+        if data and word in ("boxes", "box_types"):
+            remedy = NEEDS_BOXES
+        elif data and word == "policies":
             remedy = "Add a `policies` table."
         elif data and word == "schedule_start":
             remedy = NEEDS_SCHEDULE

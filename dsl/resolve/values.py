@@ -104,7 +104,7 @@ class Operand:
                 return replace(value, type=TEXT, then=self._text(then), otherwise=self._text(otherwise))
             case _ if table and table.key_name:
                 return e.read(value, table.id)
-            case _ if kind in ("row", "batch"):
+            case _ if kind in ("row", "batch", "box"):
                 raise self.fault(f"is {value.type}, which has no key", "Use one of its fields.")
         self.certain()
         ops = {"condition": "truth_text", "time": "date_text" if value.type.dated else "clock_text"}
@@ -113,7 +113,7 @@ class Operand:
     def on_data(self, build: Callable[[tuple[e.Expr, ...]], e.Expr], *args: e.Expr) -> e.Expr:
         """Builds something that needs data-only arguments.
 
-        A choice of policy or picker, or between two values, is moved outside it, so these are allowed.
+        A row that the plan chooses, or a choice between two values, is moved outside it, so these may stand.
         """
         for n, arg in enumerate(args):
             if not arg.decided:
@@ -141,6 +141,7 @@ class Operand:
             ("time", "a number"): f"Subtract another time to get seconds, as in `{text} - 08:00`.",
             ("row", "a number"): "Use one of its fields, or `count(...)`.",
             ("batch", "a number"): "Use something of the batch, such as `count(batch.orders)`.",
+            ("box", "a number"): "Use something of the box, such as `count(box.units)`.",
             ("number", "a condition"): f"Compare it, as in `{text} > 0`.",
             ("text", "a condition"): f'Compare it, as in `{text} == "..."`.',
         }

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error, suggest
 from pickrule.dsl.files import decode, read_bytes
-from pickrule.dsl.spec.document import Mapping, as_flag, as_mapping, as_scalar, as_scalars, parse_document
+from pickrule.dsl.spec.document import Mapping, as_mapping, as_scalar, as_scalars, parse_document
 from pickrule.dsl.spec.layout import read_layout
 from pickrule.dsl.spec.records import COLLECTION_OF, Definition, ScheduleSpec, Spec
 from pickrule.dsl.spec.rules import expression, read_rule
@@ -117,9 +117,6 @@ def _check_name(name: str, place: Place) -> None:
 
 def _read_settings(spec: Spec, root: Mapping, path: Path) -> None:
     decide = as_mapping(root.values.get("decide"), "decide", ("leave_out", "split"))
-    if as_flag(decide.values.get("split"), "split"):
-        remedy = "Remove it, and the rules that need it."
-        raise error(decide.keys["split"], "this release does not support `split`", remedy)
     if "rules" not in root.values and not spec.rules:
         raise error(root.place, "the spec has no `rules`", "Add `rules:` with at least one rule under it.")
     spec.place = root.keys.get("tables", root.place)
@@ -132,6 +129,8 @@ def _read_settings(spec: Spec, root: Mapping, path: Path) -> None:
         spec.schedule = ScheduleSpec(root.keys["schedule"], settings)
     if "leave_out" in decide.values:
         spec.leave_out = expression(decide.values["leave_out"], "leave_out")
+    if "split" in decide.values:
+        spec.split = expression(decide.values["split"], "split")
     solve = as_mapping(root.values.get("solve"), "solve", _SOLVE)
     spec.solve = {key: as_scalar(node, key) for key, node in solve.values.items()}
     tables = as_mapping(root.values.get("tables"), "tables")

@@ -21,6 +21,7 @@ COLLECTION_OF = {
     "policy": "policies",
     "picker": "pickers",
     "box": "boxes",
+    "box_type": "box_types",
 }
 
 
@@ -93,4 +94,5 @@ class Spec:
     layout: LayoutSpec | None = None
     schedule: ScheduleSpec | None = None
     leave_out: Syntax | None = None
+    split: Syntax | None = None
     solve: dict[str, Scalar] = field(default_factory=dict)

@@ -9,11 +9,6 @@ from pickrule.dsl.syntax import Filter, Loop, Syntax
 # The arguments of the templates in use, innermost first.
 Arguments = tuple[dict[str, Syntax], ...]
 
-_NOT_IN_THIS_RELEASE = {
-    "container_fit": "box_types",
-    "same_order_same_box": "box_types",
-}
-
 
 @dataclass(frozen=True)
 class Part:
@@ -57,10 +52,6 @@ def _find(name: str, place: Place, templates: dict[str, RuleSpec], using: tuple[
         raise error(place, f'template "{name}" uses itself', "Give this template another name.")
     if name in templates:
         return templates[name]
-    if needs := _NOT_IN_THIS_RELEASE.get(name):
-        raise error(
-            place, f'"{name}" needs `{needs}`, which this release does not support', "Remove the rule."
-        )
     raise error(place, f'there is no template "{name}"', suggest(name, templates))
 
 

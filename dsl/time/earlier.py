@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Field, Type
 from pickrule.dsl.diagnostics import Diagnostic, Place
 from pickrule.dsl.evaluate import Decisions, Route
@@ -52,6 +53,7 @@ class Earlier:
     given: bool = False  # even if it has no batch
     now: Number | None = None
     taken: Mapping[int, Mapping[int, int]] = field(default_factory=dict)  # from stock, by order and part
+    boxes: Mapping[int, Sequence[Box]] = field(default_factory=dict)  # of frozen orders
     _columns: dict[str, Field] = field(default_factory=dict, init=False)
 
     @cached_property

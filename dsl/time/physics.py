@@ -42,9 +42,10 @@ def physics_of(model: Model) -> Physics:
 def frozen_plan(model: Model) -> Decisions:
     """The frozen batches by themselves."""
     parts = range(model.data.lines.size if model.data.stock else 0)
-    return replace(
-        model.earlier.frozen_plan, taken=[model.earlier.frozen_takes.get(part, 0) for part in parts]
-    )
+    plan, taken = model.earlier.frozen_plan, [model.earlier.frozen_takes.get(part, 0) for part in parts]
+    batch_of = {order: batch for batch, orders in enumerate(plan.members) for order in orders}
+    boxes = sorted(replace(box, batch=batch_of[n]) for n, own in model.earlier.boxes.items() for box in own)
+    return replace(plan, taken=taken, boxes=boxes, packings=model.packings.nth(0))
 
 
 def _blocks(model: Model, schedule: Schedule) -> list[list[tuple[int, int]]]:

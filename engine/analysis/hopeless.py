@@ -1,5 +1,7 @@
 """Cheap proofs that no plan exists, tried before any engine runs."""
 
+from itertools import product
+
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import BATCH
 from pickrule.dsl.evaluate import Decisions, Evaluator
@@ -18,10 +20,10 @@ from pickrule.engine.sourcing import first_fit, short_items
 
 def certain_conflict(program: Program) -> tuple[Conflict, ...]:
     """A rule that fails in every plan or in a frozen batch, or orders that break one in any batch."""
-    for term in program.hard:
-        if term.floor > 0 and (program.is_whole or not ir.is_scheduled(term.formula)):
-            return (Conflict(term.rule),)
     model = program.model
+    for term in (term for term in program.hard if term.floor > 0 and model.packings.trusts(term.rule)):
+        if program.is_whole or not ir.is_scheduled(term.formula):
+            return (Conflict(term.rule),)
     if model.earlier.frozen and (broken := _broken_by_frozen(program)):
         return broken
     if model.leave_out:
@@ -41,12 +43,14 @@ def _broken_by_frozen(program: Program) -> tuple[Conflict, ...]:
 
 
 def _hopeless_alone(program: Program) -> tuple[Conflict, ...]:
-    """Each order is tried by itself, with every policy and picker, as early as it can start."""
+    """Each order is tried by itself, with every policy, packing and picker, as early as it can start."""
     model, keys = program.model, program.model.data.orders.keys
     terms = [
         term
         for term in program.hard
-        if only_worsens(term, program) and never_gains_by_waiting(term.formula, program.ranges)
+        if model.packings.trusts(term.rule)
+        and only_worsens(term, program)
+        and never_gains_by_waiting(term.formula, program.ranges)
     ]
     rules, walking = (
         [term.rule for term in terms],
@@ -58,10 +62,12 @@ def _hopeless_alone(program: Program) -> tuple[Conflict, ...]:
         {order for order in range(program.orders) if not model.earlier.holds(order)},
         first_fit(model.data),
     )
-    for policy in range(program.policies if terms else 0):
+    packings = max(map(len, model.packings.of_order), default=1)
+    for policy, packing in product(range(program.policies if terms else 0), range(packings)):
         for picker, start in enumerate(model.free_from if timed else [0]):
             alone = sorted(doomed)
-            plan = decisions_from((Draft([order], policy, picker, start) for order in alone), taken)
+            drafts = (Draft([order], policy, picker, start) for order in alone)
+            plan = decisions_from(drafts, taken, model.packings.nth(packing))
             plan = measured(model, plan) if walking or (timed and program.reads_distance) else plan
             plan = with_durations(model, plan) if timed else plan
             failing = {rule: _orders_failing(rule, plan, model) for rule in rules}

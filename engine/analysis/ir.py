@@ -186,6 +186,15 @@ class TakenIn(Int, OfBatch):
 
 
 @dataclass(frozen=True)
+class PackingIn(Int, OfBatch):
+    """Which of all the `count` packings is chosen for an order of the batch."""
+
+    batch: Int
+    order: Int
+    count: Param
+
+
+@dataclass(frozen=True)
 class Taken(Int, OfPlan):
     """Of a part of any line. For a left-out order the formula does not depend on it."""
 

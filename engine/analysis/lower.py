@@ -122,6 +122,10 @@ class Scalars:
                 var, duration = self._busy
                 coded = self.lower(substitute(duration, {var: batch}), env)
                 return replace(coded, formula=ir.Busy(part(batch), coded.formula))
+            case e.PackingOf(batch=batch, order=order):
+                return Coded(ir.PackingIn(part(batch), part(order), self._packings))
+            case e.RowAt(index=index):
+                return Coded(part(index))
             case e.Taken(line=line):
                 home, most = self.home_of(line, env), self._most_taken
                 return Coded(ir.TakenIn(home, part(line), most) if home else ir.Taken(part(line), most))
@@ -167,6 +171,10 @@ class Scalars:
         assert self._model.duration is not None
         batch, duration = self._model.duration
         return batch, e.number("max", spelled_out(duration, leave_out=False), e.ZERO)
+
+    @cached_property
+    def _packings(self) -> ir.Param:
+        return ir.Param("the number of packings", self._model.packings.of_order[-1].stop)
 
     @cached_property
     def _most_taken(self) -> int:

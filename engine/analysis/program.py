@@ -96,9 +96,16 @@ class Program:
 
     @cached_property
     def choices(self) -> int:
-        """The orders, and the lines that can be picked in more than one place."""
+        """The orders, those with several packings, and the lines that can be picked in several places."""
         stock = self.model.data.stock
-        return self.orders + (sum(len(parts) > 1 for parts in stock.parts) if stock else 0)
+        return self.orders + sum(
+            len(own) > 1 for own in (*self.model.packings.of_order, *(stock.parts if stock else ()))
+        )
+
+    @property
+    def prices_batches(self) -> bool:
+        """Do a batch's orders and policy say all that is in it?"""
+        return not (self.model.data.stock or self.model.packings.of_order)
 
     @property
     def formulas(self) -> list[ir.Int]:
@@ -122,8 +129,10 @@ class Program:
 
     @property
     def is_whole(self) -> bool:
-        """Is no plan lost by starting every batch within the horizon? If one may be, nothing is proven."""
-        return self.timeline is None or self.timeline.horizon.suffices_for([term.rule for term in self.terms])
+        """Is no plan lost by the horizon, or by the choice of packings? If one may be, nothing is proven."""
+        rules = [term.rule for term in self.terms]
+        in_time = self.timeline is None or self.timeline.horizon.suffices_for(rules)
+        return in_time and all(map(self.model.packings.trusts, rules))
 
     @property
     def pickers(self) -> int:
@@ -150,9 +159,9 @@ class Analysis:
         self._programs: dict[tuple[bool, bool], Program] = {}
         self._formulas: dict[tuple[Rule, bool, bool], Coded] = {}
         policies, pickers = model.data.policies, model.schedule and model.schedule.pickers
-        self._extent = Extent(
-            model.data.orders.size, policies.size if policies else 1, pickers.size if pickers else 1
-        )
+        sizes = model.data.orders.size, policies.size if policies else 1, pickers.size if pickers else 1
+        tied = {line for ties in model.packings.ties for tie in ties for line in tie}
+        self._extent = Extent(*sizes, tied_lines=len(tied))
 
     def program(self, graded: bool, by_batch: bool) -> Program:
         """`graded`: a hard rule gives its violation; if not, the number of its instances that fail.

@@ -20,6 +20,7 @@ class Extent:
     policies: int = 1
     pickers: int = 1
     starts: Range = (0, 0)
+    tied_lines: int = 0  # each may need a visit of its own
 
 
 class Ranges:
@@ -86,11 +87,15 @@ class Ranges:
             case ir.Distance(batch, stops, leg):
                 self.of(batch)
                 most = min(self._sums([len(row) for row in stops.rows])[1], max(map(max, stops.rows)) + 1)
+                most += self._extent.tied_lines
                 return 0, (most + 1) * leg
             case ir.TakenIn() | ir.Taken() | ir.Overdrawn():
                 for part in children(node):
                     self.of(part)
                 return 0, node.most
+            case ir.PackingIn(batch, order, count):
+                self.of(batch), self.of(order)
+                return 0, count.value - 1
             case ir.Rank(inner) | ir.BatchOf(inner):
                 self.of(inner)
                 return 0, self._orders

@@ -111,7 +111,7 @@ def _outcome(crew: Crew, seconds: float) -> Outcome:
     crew.adopt(walker, best)
     if model.schedule:
         tidy_up(crew, walker)
-    plan = routed(model, walker.decisions(model.schedule), crew.effort)
+    plan = routed(model, walker.decisions(model), crew.effort)
     if violation:
         return Outcome(NAME, nearest=plan, moves=crew.moves, search_seconds=seconds)
     objective = tuple(level.exact(cost) for level, cost in zip(levels, costs, strict=True))

@@ -23,8 +23,10 @@ def _usual(program: Program) -> Floats:
     shares[a.REPOLICY] *= program.policies > 1
     shares[a.REPOST] *= program.pickers > 0 or waiting_can_help(program)
     shares[a.TIMELY_SWAP] *= program.orders > 1 and any(contains(f, ir.Start) for f in program.formulas)
-    stock = program.model.data.stock
-    shares[[a.RESOURCE, a.RESTOCK]] *= bool(stock and len(stock.place) > len(stock.parts))
+    # Packings are seldom worth changing, and each try costs a whole move.
+    shares[[a.RESOURCE, a.RESTOCK]] *= (program.choices > program.orders) * (
+        1 if program.model.data.stock else 0.2
+    )
     if program.orders == 1:
         shares[
             [a.NEAR_SWAP, a.TWIN_SWAP, a.ANY_SWAP, a.NEAR_JOIN, a.ANY_JOIN, a.CHAIN, a.REGROUP, a.DISSOLVE]

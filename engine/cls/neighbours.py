@@ -6,9 +6,10 @@ import numpy as np
 
 from pickrule.engine.analysis.kinship import kinships
 from pickrule.engine.analysis.program import Program
+from pickrule.engine.cls.choices import stretches
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel.state import Ints, Kin
-from pickrule.engine.cls.walker import Walker, stretches
+from pickrule.engine.cls.walker import Walker
 
 NEIGHBOURS = 14
 _ALL_PAIRS_UP_TO = 400

@@ -72,7 +72,7 @@ def run_together(crew: Crew, stage: Stage, until: float, shares: int) -> None:
 
         results = crew.each(work)
         parts = [min(results[n::shares], key=lambda result: result.rank) for n in range(shares)]
-        crew.adopt(leader, _combine(plan, owner, parts))
+        crew.adopt(leader, _combine(plan, owner, parts, leader.search.stock.order))
         plan = leader.current()
         # Changes that are each allowed may together break a rule across batches.
         soundest = min(parts, key=lambda part: part.rank)
@@ -93,7 +93,8 @@ def _deal(plan: Snapshot, shares: int, teams: Longs, chance: np.random.Generator
     return owner
 
 
-def _combine(before: Snapshot, owner: Ints, parts: list[Snapshot]) -> Snapshot:
+def _combine(before: Snapshot, owner: Ints, parts: list[Snapshot], chooser: Ints) -> Snapshot:
+    """`chooser` has the order of each entry of `taken`."""
     batch_of, policy, postings = before.batch_of.copy(), before.policy.copy(), before.postings.copy()
     taken = np.zeros(len(policy), bool)
     used = [
@@ -102,6 +103,7 @@ def _combine(before: Snapshot, owner: Ints, parts: list[Snapshot]) -> Snapshot:
     ]
     spare = np.ones(len(policy) - 1, bool)
     spare[np.concatenate(used)] = False
+    chosen = np.stack([part.taken for part in parts])[owner[chooser], np.arange(len(chooser))]
     free = iter(np.flatnonzero(spare))
     for n, (part, slots) in enumerate(zip(parts, used, strict=True)):
         # Two threads may have opened the same empty slot.
@@ -113,4 +115,4 @@ def _combine(before: Snapshot, owner: Ints, parts: list[Snapshot]) -> Snapshot:
         policy[renamed[slots]] = part.policy[slots]
         if postings.size:
             postings[:, renamed[slots]] = part.postings[:, slots]
-    return Snapshot(batch_of, policy, before.taken, postings)
+    return Snapshot(batch_of, policy, chosen, postings)

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from pickrule.dsl.evaluate import Decisions
-from pickrule.dsl.time.schedule import Schedule
+from pickrule.dsl.model import Model
 from pickrule.engine.analysis.monotone import waiting_can_help
 from pickrule.engine.analysis.program import Program
+from pickrule.engine.cls.choices import choices_of, decided
 from pickrule.engine.cls.kernel import state
 from pickrule.engine.cls.kernel.anneal import TALLY_SIZE
 from pickrule.engine.cls.kernel.plan import POOL_PER_ORDER
-from pickrule.engine.cls.kernel.sources import MOST_TAKES
 from pickrule.engine.cls.kernel.trail import MOST_REPOSTS
 from pickrule.engine.cls.snapshot import Snapshot, rank_of
 from pickrule.engine.generate.functions import Generated
@@ -37,7 +37,7 @@ class Walker:
         # The table holds bare addresses, so the arrays and the machine code must be kept alive here.
         self.native, (self._table, self._supplied) = native, generated.symbols.instantiate(own)
         self.arrays, self.pool, self.generated = self._table.symbols, generated.pool, generated
-        stock = _stock(program, self.arrays, native)
+        stock = choices_of(program.model, self.arrays, native)
         self.postings = self._supplied["postings"] if plan.timed else np.zeros((3, 0), np.int64)
         self._best_postings = self.postings.copy()
         plan = plan._replace(postings=state.Postings(*self.postings))
@@ -132,8 +132,8 @@ class Walker:
             rules.hard,
         )
 
-    def decisions(self, schedule: Schedule | None) -> Decisions:
-        plan, members = self.search.plan, dict[int, list[int]]()
+    def decisions(self, model: Model) -> Decisions:
+        plan, members, schedule = self.search.plan, dict[int, list[int]](), model.schedule
         for order, slot in enumerate(plan.batch_of.tolist()):
             members.setdefault(slot, []).append(order)
         members.pop(plan.waiting, None)
@@ -144,7 +144,7 @@ class Walker:
             start = schedule.time_at(int(self.search.times.start[slot]))
             return Draft(members[slot], int(plan.policy[slot]), int(plan.postings.picker[slot]), start)
 
-        return decisions_from(map(draft, members), self.current().taken.tolist())
+        return decisions_from(map(draft, members), *decided(model, self.current().taken))
 
     @property
     def slots_in_use(self) -> state.Longs:
@@ -186,37 +186,6 @@ class Walker:
 
 def _ints(*shape: int) -> state.Ints:
     return np.zeros(shape, np.int32)
-
-
-def stretches(owners: state.Longs, items: state.Longs, count: int) -> tuple[state.Ints, state.Ints]:
-    """The items in the order of their owners, and where each owner's start."""
-    starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])
-    return items[np.argsort(owners, kind="stable")].astype(np.int32), starts.astype(np.int32)
-
-
-def _stock(program: Program, arrays: dict[str, Any], native: Native) -> state.Stock:
-    stock, trail = program.model.data.stock, (_ints(MOST_TAKES), np.zeros(MOST_TAKES, np.int64))
-    lines = stock.parts if stock else []
-    taken, drawn, supply = (arrays.get(name, np.zeros(0, np.int64)) for name in ("taken", "drawn", "supply"))
-    place, order = (arrays.get(name, _ints(0)) for name in ("place_of", "order_of"))
-    sizes = np.array([len(parts) for parts in lines], np.int32)
-    siblings, firsts = np.repeat(sizes, sizes), np.array([parts[0] for parts in lines if parts[1:]], np.int64)
-    users = np.flatnonzero(siblings > 1)
-    return state.Stock(
-        len(siblings),
-        native.address("retake"),
-        taken,
-        drawn,
-        supply,
-        place,
-        order,
-        siblings,
-        *stretches(order[firsts], firsts, program.orders),
-        *stretches(place[users], users, len(supply)),
-        *trail,
-        trail[0].copy(),
-        trail[1].copy(),
-    )
 
 
 def _postings(count: int) -> state.Postings:

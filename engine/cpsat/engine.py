@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.evaluate import Decisions, Route
 from pickrule.dsl.exact import tidy
 from pickrule.dsl.model import Rule
 from pickrule.engine.analysis.program import Analysis
@@ -14,7 +14,7 @@ from pickrule.engine.cpsat.model import Built, Modeller, Unsuitable
 from pickrule.engine.cpsat.optimize import NAME, Result, is_infeasible, minimize, optimize
 from pickrule.engine.outcome import Conflict, Limits, Outcome, Progress
 from pickrule.engine.routing.effort import CAREFUL
-from pickrule.engine.routing.routes import routed
+from pickrule.engine.routing.routes import routed, ties_of
 from pickrule.engine.scorer import score
 
 _LEAST_SECONDS = 0.2
@@ -103,10 +103,12 @@ def _with_routes(outcome: Outcome, result: Result, built: Built, modeller: Model
         if slot_of[orders[0]] in circuits.distances
     }
     stops = {n: circuits.order_of(slot, result.value) for n, slot in slots.items()}
-    plan = routed(model, plan, CAREFUL, stops if circuits.tight else None)
+    plan = routed(model, plan, CAREFUL, {n: Route(own) for n, own in stops.items() if circuits.tight})
     if circuits.tight:
         return replace(outcome, plan=plan), False
-    lengths = {n: modeller.lengths.of(frozenset(stops[n]), plan.policies[n]) for n in slots}
+    lengths = {
+        n: modeller.lengths.of(frozenset(stops[n]), plan.policies[n], ties_of(model, plan, n)) for n in slots
+    }
     if all(lengths[n] == result.value(circuits.distances[slot]) for n, slot in slots.items()):
         return replace(outcome, plan=plan), not outcome.proven
     return _rescored(plan, built, outcome), True

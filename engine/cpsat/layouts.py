@@ -37,6 +37,7 @@ class Layout:
     listed: bool
     homes: list[Options] = field(default_factory=list)  # for each order, its slot
     taken: list[Value] = field(default_factory=list)  # with stock, for each part of a line
+    packings: list[Options] = field(default_factory=list)  # for each order, if there is a choice
     pickers: dict[Slot, Options] = field(default_factory=dict)  # with a schedule
     starts: dict[Slot, Value] = field(default_factory=dict)  # in steps
 
@@ -58,7 +59,10 @@ class Layout:
         return {slot: draft(slot) for slot in self.slots if value_of(slot.used)}
 
     def decisions(self, value_of: Callable[[Value], int], schedule: Schedule | None) -> Decisions:
-        return decisions_from(self.batches(value_of, schedule).values(), list(map(value_of, self.taken)))
+        packings = [n for options in self.packings for n, chosen in options.items() if value_of(chosen)]
+        return decisions_from(
+            self.batches(value_of, schedule).values(), list(map(value_of, self.taken)), packings
+        )
 
 
 def assignment(build: Builder, program: Program, count: int, check_time: Callable[[], None]) -> Layout:
@@ -142,6 +146,9 @@ def _covering(build: Builder, program: Program, layout: Layout) -> Layout:
     once = build.model.add_at_most_one if program.model.leave_out else build.model.add_exactly_one
     for home in layout.homes:
         once(map(build.literal, home.values()))
+    for order, own in enumerate(program.model.packings.of_order):
+        options = build.one_among(len(own), f"packing_{{}}_for_{order}", used=1)
+        layout.packings.append({own[n]: chosen for n, chosen in options.items()})
     return layout
 
 

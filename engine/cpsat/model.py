@@ -3,10 +3,13 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import partial
 
 from pickrule.dsl.diagnostics import InputError, error
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model import Packings, Rule
+from pickrule.dsl.tree import contains
+from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis, Program
 from pickrule.engine.cpsat import layouts, sizing
@@ -19,7 +22,7 @@ from pickrule.engine.cpsat.unroll import Unroller
 from pickrule.engine.partition.listing import list_all
 
 MOST_TERMS = 1_500_000
-_MOST_ORDERS_TO_LIST = 150
+_MOST_ORDERS_TO_LIST, _MOST_UNPRICED = 150, 10_000
 _TERMS_TO_PROVE = 20_000  # circuits of up to this size are worth more than lists of uncertain routes
 
 
@@ -59,17 +62,20 @@ class Modeller:
         program = self._program(by_batch=True)
         self._simple, self._walks = sizing.takes_batches_alone(program), program.reads_distance
         floor = program.model.floor
-        self._tight = bool(
-            floor and set(floor.routing) == {"optimal"} and shorter_is_better(analysis.program(True, True))
-        )
+        plain = floor and set(floor.routing) == {"optimal"} and not any(program.model.packings.ties)
+        self._tight = bool(plain and shorter_is_better(analysis.program(True, True)))
         listable = (
             (self._simple or self._walks)
             and not program.model.data.stock
             and program.orders <= _MOST_ORDERS_TO_LIST
         )
         self._every = every_batch(program) if listable else None
-        listing = list_all(program, may_list) if listable and self._every is None else None
-        self.shortlist = Shortlist(listing, program, may_list) if listing else None
+        priced = program if program.prices_batches else _without_packings(program)
+        listing = list_all(priced, may_list) if listable and self._every is None else None
+        if listing and priced is not program and len(listing.columns) > _MOST_UNPRICED:
+            listing = None
+        self.shortlist = Shortlist(listing, priced, may_list) if listing else None
+        self.size = self.size if priced is program else _MOST_UNPRICED
         for column in self._every or () if self._walks else ():
             self.lengths.of_column(column)
         certain = self.shortlist.certain if self.shortlist else self.lengths.certain
@@ -106,8 +112,8 @@ class Modeller:
                 circuits = Circuits(build, layout, self.lengths, self._tight, self._check_time)
         else:
             layout = (layouts.partition if self._simple else layouts.by_first_order)(build, program, columns)
-        distance = circuits.distance if circuits else lambda slot: listed_distance(self.lengths, slot.columns)
-        unroller = Unroller(build, layout, self._check_time, distance)
+        listed = partial(listed_distance, build, layout, self.lengths, self._check_time)
+        unroller = Unroller(build, layout, self._check_time, circuits.distance if circuits else listed)
         try:
             if program.timeline:
                 add_postings(build, program, layout)
@@ -131,6 +137,15 @@ class Modeller:
             program.is_whole and self.lengths.certain and (self.shortlist is None or self.shortlist.certain)
         )
         return Built(program, build, layout, costs, objectives, outside, certain, circuits)
+
+
+def _without_packings(program: Program) -> Program:
+    """Just the hard rules that a batch's orders and policy settle, to list batches by."""
+    unknown = ir.PackingIn, ir.Scheduled, *[ir.Distance] * any(program.model.packings.ties)
+    terms = tuple(term for term in program.hard if not contains(term.formula, unknown))
+    return replace(
+        program, model=replace(program.model, packings=Packings()), terms=terms, levels=(), timeline=None
+    )
 
 
 def too_large_numbers() -> Unsuitable:

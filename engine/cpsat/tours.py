@@ -1,43 +1,46 @@
 """A slot's distance: a number for a listed batch, or else a circuit through whichever stops it has."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import product
 
 from pickrule.dsl.model import Model
 from pickrule.engine.cpsat.builder import Builder
 from pickrule.engine.cpsat.layouts import Column, Layout, Options, Slot, one_of
 from pickrule.engine.cpsat.linear import Value, minus, weighted, within
 from pickrule.engine.routing.effort import CAREFUL
-from pickrule.engine.routing.router import router_of
+from pickrule.engine.routing.router import Ties, router_of
 
 
 @dataclass
 class Lengths:
-    """The routes measured so far, by their stops and routing. They are `certain` until one is not."""
+    """The routes measured so far, by their stops, routing and ties. They are `certain` until one is not."""
 
     model: Model
-    known: dict[tuple[frozenset[int], str], int] = field(default_factory=dict)
+    known: dict[tuple[frozenset[int], str, Ties], int] = field(default_factory=dict)
     certain: bool = True
 
-    def of(self, stops: frozenset[int], policy: int) -> int:
+    def of(self, stops: frozenset[int], policy: int, ties: Ties = frozenset()) -> int:
         assert self.model.floor is not None
-        key = stops, self.model.floor.routing[policy]
+        key = stops, self.model.floor.routing[policy], ties
         if key not in self.known:
-            self.known[key], certain = router_of(self.model.floor).length(*key, CAREFUL)
+            self.known[key], certain = router_of(self.model.floor).length(stops, key[1], CAREFUL, ties)
             self.certain &= certain
         return self.known[key]
 
-    def of_column(self, column: Column) -> int:
+    def of_column(self, column: Column, ties: Ties = frozenset()) -> int:
         assert self.model.floor is not None
         lines, stop_of = self.model.data.links["order"].rows_with, self.model.floor.stop_of
-        return self.of(frozenset(stop_of[line] for order in column[0] for line in lines[order]), column[1])
+        return self.of(
+            frozenset(stop_of[line] for order in column[0] for line in lines[order]), column[1], ties
+        )
 
 
 class Circuits:
     """No route is shorter than the shortest circuit, so this is a relaxation.
 
-    It is `tight` if routing is optimal and no rule gains from a longer route. If it is not, a distance is
-    at least a circuit's, and just what it was measured to be for each set of stops that has been measured.
+    It is `tight` if routing is optimal, with no ties, and no rule gains from a longer route. If it is not,
+    a distance is at least a circuit's, and just what it was measured to be wherever it has been measured.
     """
 
     def __init__(
@@ -91,18 +94,50 @@ class Circuits:
 
     def _at_least(self, length: Value, slot: Slot, visits: Options) -> Value:
         build, routing = self._build, self._floor.routing
-        distance = build.new(0, (len(visits) + 1) * router_of(self._floor).ground.longest_leg)
+        tied = {order: _ties_of(self._lengths.model, self._layout, order) for order in slot.members}
+        pairs: dict[tuple[int, int], list[Value]] = {}
+        for order, options in tied.items():
+            for ties, chosen in options.items():
+                for pair in ties:
+                    pairs.setdefault(pair, []).append(build.all([slot.members[order], chosen]))
+        distance = build.new(
+            0, (len(visits) + 2 * len(pairs) + 1) * router_of(self._floor).ground.longest_leg
+        )
         build.require_between(minus(distance, length), 0, None)
         build.require_zero(distance, [minus(1, slot.used)])
-        for (stops, name), known in self._lengths.known.items():
-            if stops <= visits.keys():
+        for (stops, name, ties), known in self._lengths.known.items():
+            if stops <= visits.keys() and ties <= pairs.keys():
                 same = [here if stop in stops else minus(1, here) for stop, here in visits.items()]
+                same += [
+                    build.any(ways) if pair in ties else minus(1, build.any(ways))
+                    for pair, ways in pairs.items()
+                ]
                 routed_so = one_of({n: chosen for n, chosen in slot.policy.items() if routing[n] == name})
                 build.require_zero(minus(distance, known), [*same, routed_so])
         return distance
 
 
-def listed_distance(lengths: Lengths, columns: Sequence[tuple[Column, Value]]) -> Value:
-    """Of whichever of these columns is chosen."""
-    parts = [(lengths.of_column(column), chosen) for column, chosen in columns]
-    return within(weighted(parts), 0, max((length for length, _ in parts), default=0))
+def _ties_of(model: Model, layout: Layout, order: int) -> dict[Ties, Value]:
+    """Those that the order's packings have, each with its condition."""
+    if not model.packings.ties:
+        return {frozenset(): 1}
+    groups: dict[Ties, Options] = {}
+    for packing, chosen in layout.packings[order].items():
+        groups.setdefault(frozenset(model.packings.ties[packing]), {})[packing] = chosen
+    return {ties: one_of(options) if len(groups) > 1 else 1 for ties, options in groups.items()}
+
+
+def listed_distance(
+    build: Builder, layout: Layout, lengths: Lengths, check_time: Callable[[], None], slot: Slot
+) -> Value:
+    """Of whichever of the slot's columns is chosen, with whichever ties its orders have."""
+    parts, longest = list[tuple[int, Value]](), 0
+    for column, chosen in slot.columns:
+        parts.append((untied := lengths.of_column(column), chosen))
+        for options in product(*(_ties_of(lengths.model, layout, order).items() for order in column[0])):
+            check_time()
+            length = lengths.of_column(column, frozenset().union(*(ties for ties, _ in options)))
+            longest = max(longest, length)
+            if length != untied:
+                parts.append((length - untied, build.all([chosen, *(condition for _, condition in options)])))
+    return within(weighted(parts), 0, longest)

@@ -121,6 +121,13 @@ class Unroller:
                 return self._of_slot(batch, scope, self._distance)
             case ir.Taken(part=part) | ir.TakenIn(part=part):
                 return self._select(self._item(part, scope), self._layout.taken.__getitem__)
+            case ir.PackingIn(order=order):
+                packings = self._layout.packings
+                return _choice(
+                    self._through(
+                        self._item(order, scope), lambda n: packings[n] if n < len(packings) else {}
+                    )
+                )
             case ir.Rank(batch):
                 return self._of_slot(batch, scope, lambda slot: slot.rank)
             case ir.PolicyOf(batch):

@@ -105,6 +105,8 @@ class Formulas:
                 return self.tallies.tours.read(self._view(batch))
             case ir.Taken(part=part) | ir.TakenIn(part=part):
                 return f"taken[{bare(self.value(part))}]"
+            case ir.PackingIn(order=order):
+                return f"packing[{bare(self.value(order))}]"
             case ir.Overdrawn():
                 return "overdrawn[0]"
             case ir.BatchOf(order):

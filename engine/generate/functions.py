@@ -12,6 +12,7 @@ from pickrule.engine.analysis.loops import MOST_CELLS
 from pickrule.engine.analysis.program import LARGEST, Program, Term
 from pickrule.engine.generate.drawn import Drawn
 from pickrule.engine.generate.formulas import Formulas, TooManyValues
+from pickrule.engine.generate.packed import Packed
 from pickrule.engine.generate.pool import OPEN, Pool
 from pickrule.engine.generate.symbols import Symbols
 from pickrule.engine.generate.tallies import Tallies
@@ -44,7 +45,7 @@ class Generated:
 
 
 def generate(program: Program, effort: Effort = QUICK, room: int = 0, lists_all: bool = False) -> Generated:
-    """`room` is that of the pool, in batches. With stock a batch has no price of its own, so no pool."""
+    """`room` is that of the pool, in batches. A batch with no price of its own has no pool."""
     return _Generator(program, effort, room).generated(lists_all)
 
 
@@ -73,8 +74,9 @@ class _Generator:
         self._symbols = Symbols(program.orders, program.orders + 2)
         self._symbols.number("HIGHEST", "above every value", HIGHEST)
         model = program.model
-        self._drawn = Drawn(self._symbols, model) if model.data.stock else None
         self._tours = Tours(self._symbols, model, effort) if program.reads_distance else None
+        self._packed = Packed(self._symbols, model, self._tours) if model.packings.of_order else None
+        self._drawn = Drawn(self._symbols, model) if model.data.stock else None
         self._tallies = Tallies(self._symbols, self._tours)
         self._batchwise: dict[ir.Fold, OverBatches] = {}
         self._watched: dict[ir.Fold, OverInstances] = {}
@@ -82,7 +84,7 @@ class _Generator:
         self._foreseen = [self._find_totals(term.formula, {}) for term in program.terms]
         self._times = Times(self._symbols, program, self._code) if program.timeline else None
         priced = [stored for fold, stored in self._batchwise.items() if not ir.is_scheduled(fold)]
-        self._pool = None if self._drawn else Pool(self._symbols, priced, room)
+        self._pool = Pool(self._symbols, priced, room) if program.prices_batches else None
 
     def _find_totals(self, node: Tree, counted: dict[ir.Var, ir.Param]) -> bool:
         """Sets up storage for the folds that can have it. True if `peek` can work the node out."""
@@ -119,7 +121,7 @@ class _Generator:
             else []
         )
         functions += [self._shift(), *timing, *(queued_sum(n, own.shares) for n, own in self._queued.items())]
-        functions += [self._retake(self._drawn)] if self._drawn else []
+        functions += [] if self._program.prices_batches else [self._retake()]
         functions += [part.source for part in (self._drawn, self._tours, self._pool) if part]
         functions += [self._pool.listing_source] if self._pool and lists_all else []
         body = "\n\n".join(functions)
@@ -252,13 +254,16 @@ class _Generator:
             stored.shift(self._code(out))
         return out.text()
 
-    def _retake(self, drawn: Drawn) -> str:
-        out = Writer(
-            "retake(part, amount)", "Takes so much more of a part of a line. Its batch must then be settled."
-        )
-        drawn.retake(out)
-        if self._tours:
-            self._tours.retake(out)
+    def _retake(self) -> str:
+        out = Writer("retake(part, amount)", "Takes so much more of a part. Its batch must then be settled.")
+        if self._packed:
+            with out.block("if part >= FIRST_PACKING"):
+                self._packed.retake(out)
+        if self._drawn:
+            with out.block("else") if self._packed else nullcontext():
+                self._drawn.retake(out)
+                if self._tours:
+                    self._tours.retake(out)
         for stored in self._watched.values():
             stored.shift(self._code(out))
         return out.text()

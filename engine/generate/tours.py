@@ -10,7 +10,8 @@ from pickrule.engine.generate.symbols import Symbols, random_codes
 from pickrule.engine.generate.views import View
 from pickrule.engine.generate.writer import Writer
 from pickrule.engine.routing.effort import Effort
-from pickrule.engine.routing.router import router_of
+from pickrule.engine.routing.native.site import TIES
+from pickrule.engine.routing.router import Router, router_of
 
 _CELLS = 1 << 18
 
@@ -34,10 +35,17 @@ _BY_PART = """\
             for entry in range({parts}_start[order], {parts}_start[order + 1]):
                 part = {parts}[entry]
                 wanted[stops_word[part]] |= stops_bits[part] * (taken[part] > 0)"""
+_TIES = """
+            for entry in range({ties}_start[packing[order]], {ties}_start[packing[order] + 1]):
+                ties[4 * notes[TIES] + entry % 4] = {ties}[entry]
+                notes[TIES] += entry % 4 == 3"""
 
 
 class Tours:
-    """An order's code is a random number; with stock, the sum of those of its parts that are taken."""
+    """An order's code is a random number; with stock, the sum of those of its parts that are taken.
+
+    If packings tie the order of picks, it is that of the order and its ties together.
+    """
 
     def __init__(self, symbols: Symbols, model: Model, effort: Effort) -> None:
         assert model.floor is not None
@@ -54,8 +62,7 @@ class Tours:
             marks = [mark for words in by_order for mark in words.items()]
             starts = np.cumsum([0, *map(len, by_order)])
             symbols.fixed("stops_start", "where each order's stops start", lambda: starts, "int32")
-            symbols.fixed("stops_code", "a code for each order's stops", lambda: random_codes(orders))
-            self.source = _DISTANCE.format(marks=_BY_ORDER)
+            self.source = _DISTANCE.format(marks=_BY_ORDER + _with_ties(symbols, model, router))
         symbols.fixed(
             "stops_word", "in which word of `wanted` they are", lambda: [word for word, _ in marks], "int32"
         )
@@ -72,11 +79,15 @@ class Tours:
         symbols.number("ROUTE", "the address of the routing", router.address)
 
         def own_site() -> dict[str, Any]:
-            site = router.new_site(effort)
-            return {"SITE": site.address, "wanted": site.symbols["wanted"], "site": site}
+            site = router.new_site(effort, most_ties)
+            return {"SITE": site.address, "site": site} | {name: site.symbols[name] for name in arrays}
 
+        ties, arrays = model.packings.ties, {"wanted": "the stops to route"}
+        arrays |= {"ties": "its lines that are tied", "notes": "how many those are"} if ties else {}
+        most_ties = sum(max(len(ties[n]) for n in own) for own in model.packings.of_order if ties)
         symbols.supplied(
-            {"SITE": ("number", "the floor"), "wanted": ("int64", "the stops to route")}, own_site
+            {"SITE": ("number", "the floor"), **{name: ("int64", about) for name, about in arrays.items()}},
+            own_site,
         )
 
     def read(self, view: View) -> str:
@@ -94,6 +105,27 @@ class Tours:
         out.line("code = part_code[part] * ((taken[part] > 0) - (taken[part] > amount))")
         out.line("stops_code[order] += code")
         out.line("stops_code_sum[batch_of[order]] += code")
+
+    def repack(self, out: Writer) -> None:
+        out.line("stops_code_sum[batch_of[order]] += packing_code[packing[order]] - stops_code[order]")
+        out.line("stops_code[order] = packing_code[packing[order]]")
+
+
+def _with_ties(symbols: Symbols, model: Model, router: Router) -> str:
+    """Declares the orders' codes, and gives the lines that hand an order's ties to the routing."""
+    ties, about = model.packings.ties, "a code for each order's stops"
+    if not ties:
+        symbols.fixed("stops_code", about, lambda: random_codes(symbols.orders))
+        return ""
+    keys = [(order, ties[n]) for order, own in enumerate(model.packings.of_order) for n in own]
+    number = {key: n for n, key in enumerate(dict.fromkeys(keys))}
+    symbols.changing("stops_code", about, symbols.orders)
+    symbols.fixed(
+        "packing_code", "and with ties", lambda: random_codes(len(number))[[number[key] for key in keys]]
+    )
+    symbols.number("TIES", "where `notes` counts them", TIES)
+    rows = [router.ties_as_numbers(own) for own in ties]
+    return _TIES.format(ties=symbols.lists(model.packings, "each packing's ties", rows)[0])
 
 
 def _by_word(bits: list[int]) -> dict[int, int]:

@@ -5,12 +5,12 @@ from functools import cache
 
 from pickrule.engine.native.machine import Native, shared
 from pickrule.engine.routing import frontier_code
-from pickrule.engine.routing.native import improve, legs, paths, route, site, sweeps, tours
+from pickrule.engine.routing.native import improve, legs, paths, route, site, sweeps, tied, tours
 
 
 @cache
 def routes() -> Native:
-    modules = site, legs, improve, tours, sweeps, route
+    modules = site, legs, improve, tours, tied, sweeps, route
     return shared("\n".join(map(inspect.getsource, modules)), site.Site)
 
 

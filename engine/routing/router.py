@@ -1,9 +1,10 @@
 """Finds routes on one floor."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -18,6 +19,8 @@ from pickrule.engine.routing.frontier import MOST_BLOCKS, automaton
 from pickrule.engine.routing.native import site as s
 from pickrule.engine.routing.network import Ways, has_no_shortcuts
 
+Ties = frozenset[tuple[int, int]]  # pairs of lines, of which the first is picked first
+
 
 class Router:
     """`route` may be called by one thread at a time. Others need a `new_site` each."""
@@ -29,7 +32,8 @@ class Router:
         self._route = library.routes().function("route", 1)
         self.bit_of = _bits(floor)
 
-    def new_site(self, effort: Effort) -> SymbolTable:
+    def new_site(self, effort: Effort, ties: int = 0) -> SymbolTable:
+        """With room for so many ties in one tour."""
         stops, given = len(self._floor.stops), self._fixed | vars(effort)
         sizes = {
             "wanted": self._fixed["words"],
@@ -41,17 +45,54 @@ class Router:
             * (self._fixed["blocks"] + 2)
             * (len(self._fixed.get("aisle_x", ())) + 1),
         }
+        sizes |= {"ties": 4 * ties, "tie_early": ties, "tie_late": ties}
         room = {name: np.zeros(size + 2, np.int64) for name, size in sizes.items()}
-        return SymbolTable.of(s.Site, given | room, 2 * stops + 2)
+        return SymbolTable.of(s.Site, given | room, 2 * (stops + ties) + 2)
 
-    def length(self, stops: Iterable[int], routing: str, effort: Effort) -> tuple[int, bool]:
+    def length(
+        self, stops: Collection[int], routing: str, effort: Effort, ties: Ties = frozenset()
+    ) -> tuple[int, bool]:
         """In the ground's units; and whether no shorter route of that kind can exist."""
+        if not ties:
+            return self._length(stops, routing, effort)
+        if len(ties) > len(self._site.symbols["tie_early"]) - 2:
+            self._site = self._recording_site(2 * len(ties))
+        untied = self._length(stops, routing, effort)
+        self._site.symbols["ties"][: 4 * len(ties)] = self.ties_as_numbers(sorted(ties))
+        self._site.symbols["notes"][s.TIES] = len(ties)
+        length, certain = self._length(stops, routing, effort)
+        return length, certain or untied == (length, True)
+
+    def ties_as_numbers(self, ties: Iterable[tuple[int, int]]) -> list[int]:
+        return [n for tie in ties for line in tie for n in (line, self.bit_of[self._floor.stop_of[line]])]
+
+    def tied_route(self, lines: Sequence[int], ties: Ties, effort: Effort) -> Route:
+        """A line with no tie is picked at the first visit to its stop, in the order of `lines`."""
+        stop_of, tied, picks = (
+            self._floor.stop_of,
+            sorted({line for tie in ties for line in tie}),
+            list[int](),
+        )
+        untied: dict[int, list[int]] = {stop_of[line]: [] for line in lines}
+        certain = self.length(untied.keys(), "optimal", effort, ties)[1]
+        for line in (line for line in lines if line not in tied):
+            untied[stop_of[line]].append(line)
+        nodes, symbols = len(tied) + len(untied.keys() - {stop_of[line] for line in tied}), self._site.symbols
+        for node in symbols["tour"][1 : nodes + 1].tolist():
+            picks += (
+                untied.pop(bisect_left(self.bit_of, symbols["node_bit"][node]), []) + tied[node - 1 : node]
+            )
+        stops = [stop for stop, _ in groupby(stop_of[line] for line in picks)]
+        return replace(self.in_order(stops), certain=certain, picks=picks)
+
+    def _length(self, stops: Iterable[int], routing: str, effort: Effort) -> tuple[int, bool]:
         site, words = self._site, dict[int, int]()
         for stop in stops:
             word, bit = divmod(self.bit_of[stop], 64)
             words[word] = words.get(word, 0) | 1 << bit
+        wanted = site.symbols["wanted"].view(np.uint64)
         for word, bits in words.items():
-            self._wanted[word] = bits
+            wanted[word] = bits
         site.symbols["notes"][s.GUESSES] = 0
         for name, number in vars(effort).items():
             site.set(name, number)
@@ -136,13 +177,12 @@ class Router:
 
     @cached_property
     def _site(self) -> SymbolTable:
-        site = self.new_site(QUICK)
+        return self._recording_site(0)
+
+    def _recording_site(self, ties: int) -> SymbolTable:
+        site = self.new_site(QUICK, ties)
         site.set("recording", 1)
         return site
-
-    @cached_property
-    def _wanted(self) -> Any:
-        return self._site.symbols["wanted"].view(np.uint64)
 
     @cached_property
     def _ways(self) -> Ways:

@@ -26,7 +26,7 @@ known_optimum = lru_cache(maxsize=1)(optimum)
 def exact_values(crew):
     """Each rule's value for the walker's plan, by the exact scorer, on the engine's scales."""
     program, walker = crew.program, crew.walkers[0]
-    plan = routed(program.model, walker.decisions(program.model.schedule), crew.effort)
+    plan = routed(program.model, walker.decisions(program.model), crew.effort)
     scored = score(program.model, plan)
     overtime = scored.physics[: bool(program.model.physics.overtime)]
     assert not scored.clashes

@@ -9,7 +9,12 @@ OUT_OF_TURN, BETWEEN_MATES = 1 << 48, -(1 << 45)
 
 def add_node(site: Site, node: int, x: int, y: int, block: int, turn: int, mate: int) -> None:
     site.node_x[node], site.node_y[node], site.node_block[node] = x, y, block
-    site.node_turn[node], site.node_mate[node] = turn, mate
+    site.node_turn[node], site.node_mate[node], site.node_needs[node] = turn, mate, 0
+
+
+def add_stop(site: Site, node: int, bit: int) -> None:
+    add_node(site, node, site.bit_x[bit], site.bit_y[bit], site.word_block[bit >> 6], site.bit_turn[bit], 0)
+    site.node_bit[node] = bit
 
 
 def leg(site: Site, a: int, b: int) -> int:

@@ -1,33 +1,37 @@
 """The way in: from a set of stops and a routing to the length of a route."""
 
 from pickrule.engine.native.intrinsics import call, highest_bit, lowest_bit
-from pickrule.engine.routing.native.legs import add_node
+from pickrule.engine.routing.native.legs import add_node, add_stop
 from pickrule.engine.routing.native.site import (
     AISLES,
     LARGEST_GAP,
     MIDPOINT,
     OPTIMAL,
     RECORDED,
+    TIES,
     TRACED,
     TRAVERSAL,
     Site,
 )
 from pickrule.engine.routing.native.sweeps import sweep
+from pickrule.engine.routing.native.tied import tied_nodes, tied_tour
 from pickrule.engine.routing.native.tours import tour
 
 
 def route(site: Site, routing: int) -> int:
-    """The length for the stops in `wanted`, which it clears. It depends on nothing else but the effort."""
+    """The length for the `wanted` stops and any ties, which it clears. Only the effort has a say too."""
     site.notes[RECORDED], site.notes[TRACED] = 0, 0
     runs, length = _gather(site, routing) if site.ground == AISLES else 0, 0
-    if runs and routing > TRAVERSAL:
+    if site.notes[TIES]:
+        length = tied_tour(site, _stops(site, tied_nodes(site)))
+    elif runs and routing > TRAVERSAL:
         length = sweep(site, runs, routing)
     elif runs and site.frontier and site.run_turn[0] == site.run_turn[runs - 1]:
         length = call(site.frontier, site, runs, routing == TRAVERSAL)
     elif routing == TRAVERSAL:
         length = tour(site, _ends_of_runs(site, runs))
     else:
-        length = tour(site, _stops(site))
+        length = tour(site, _stops(site, 1))
     for word in range(site.words):
         site.wanted[word] = 0
     return length
@@ -78,15 +82,13 @@ def _split_at_middle(site: Site, run: int, base: int, bits: int, last: int) -> N
         site.gap_low[run], site.gap_high[run] = last, site.bit_y[base + lowest_bit(bits)] if bits else back
 
 
-def _stops(site: Site) -> int:
-    nodes = 1
+def _stops(site: Site, nodes: int) -> int:
+    """Adds them to so many nodes."""
     for word in range(site.words):
         bits = site.wanted[word]
         while bits:
             bit, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
-            add_node(
-                site, nodes, site.bit_x[bit], site.bit_y[bit], site.word_block[word], site.bit_turn[bit], 0
-            )
+            add_stop(site, nodes, bit)
             nodes += 1
     return nodes
 

@@ -4,7 +4,9 @@ from pickrule.engine.native.intrinsics import Array
 
 AISLES, MATRIX, MANHATTAN, EUCLIDEAN = range(4)
 OPTIMAL, TRAVERSAL, S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, COMBINED = range(7)
-LENGTH, X, Y, AISLE, TURN, RECORDED, GUESSES, TRACED, RANDOM, NOTES = range(10)  # the entries of `notes`
+LENGTH, X, Y, AISLE, TURN, RECORDED, GUESSES, TRACED, RANDOM, TIES, NOTES = range(
+    11
+)  # the entries of `notes`
 
 FAR = 1 << 60
 MOST_NEARBY = 256  # tours of fewer nodes get a small matrix of their own
@@ -54,6 +56,11 @@ class Site:
     node_block: Array
     node_turn: Array
     node_mate: Array
+    node_needs: Array  # as bits: the nodes that come before it
+    node_bit: Array
+    ties: Array  # for each: a line and its stop's bit, then those of a line that is picked later
+    tie_early: Array  # and as nodes
+    tie_late: Array
     nearby: Array
     tour: Array
     kept: Array

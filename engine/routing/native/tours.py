@@ -39,7 +39,8 @@ def _by_subsets(site: Site, nodes: int) -> None:
         while ends:
             end, ends = lowest_bit(ends), ends & (ends - 1)
             rest = subset ^ (1 << end)
-            least, others = FAR if rest else site.nearby[end + 1], rest
+            ready = not site.node_needs[end + 1] & ~rest
+            least, others = site.nearby[end + 1] if ready and not rest else FAR, rest if ready else 0
             while others:
                 other, others = lowest_bit(others), others & (others - 1)
                 least = min(

@@ -1,0 +1,1 @@
+"""Boxes: what a plan says of them, the sizes that they are held to, and the exact test of their geometry."""

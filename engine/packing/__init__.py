@@ -1,0 +1,1 @@
+"""Turns rules about boxes into a choice among packings, which engines make along with the batches."""
