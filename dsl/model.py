@@ -63,6 +63,9 @@ class Packings:
     ties: Sequence[tuple[tuple[int, int], ...]] = ()  # for each packing: lines that are picked in this order
     complete: bool = True  # if not, a packing that is missing may make a better plan
     unaffected: frozenset[Rule] = frozenset()  # the rules that no such packing could help
+    bundles: Sequence[
+        int
+    ] = ()  # with `split`, where orders are parcels: equal for those that may share a box
 
     def trusts(self, rule: Rule) -> bool:
         return self.complete or rule in self.unaffected

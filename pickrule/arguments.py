@@ -25,16 +25,18 @@ def parser() -> ArgumentParser:
     validate = command("validate", "Check a spec and its data, without solving.")
     solve = command("solve", "Find the best plan. Ctrl-C stops early with the best so far.")
     check = command("check", "Score a plan against a spec's rules.")
+    ranges = command("ranges", "Put each objective first in turn, and show what the others then come to.")
     compile_ = command("compile", "Print the code or model that an engine gets for a spec.")
-    for own in (solve, compile_):
+    for own in (solve, ranges, compile_):
         own.add_argument("--engine", metavar="E", help="auto (the default), cls or cpsat")
-    solve.add_argument("--time-limit", type=seconds, metavar="S", help="seconds in all; 10 by default")
-    solve.add_argument("--seed", type=int, metavar="N", help="for the random choices; 1 by default")
-    solve.add_argument("--workers", type=int, metavar="N", help="threads; one for each core by default")
-    solve.add_argument("--moves", type=count, metavar="N", help="a budget in place of time; runs then repeat")
+    for own, span in ((solve, "in all"), (ranges, "for each objective")):
+        own.add_argument("--time-limit", type=seconds, metavar="S", help=f"seconds {span}; 10 by default")
+        own.add_argument("--seed", type=int, metavar="N", help="for the random choices; 1 by default")
+        own.add_argument("--workers", type=int, metavar="N", help="threads; one for each core by default")
+        own.add_argument("--moves", type=count, metavar="N", help="a budget in place of time; runs repeat")
     solve.add_argument("--out", type=Path, metavar="DIR", help="write plan.json in this folder")
     check.add_argument("plan", type=Path, metavar="PLAN", help="a plan.json")
-    for own in (validate, solve, check, compile_):
+    for own in (validate, solve, check, ranges, compile_):
         own.add_argument(
             "--from", dest="earlier", type=Path, metavar="PLAN", help="an earlier plan to start from"
         )
@@ -44,8 +46,8 @@ def parser() -> ArgumentParser:
         own.add_argument(
             "--keep", type=ids, action="extend", default=[], metavar="IDS", help="freeze these too: 3,7-9"
         )
-    for own in (solve, check):
-        own.add_argument("--json", action="store_true", help="print only the plan, as JSON")
+    for own in (solve, check, ranges):
+        own.add_argument("--json", action="store_true", help="print only the result, as JSON")
     return top
 
 

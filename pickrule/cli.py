@@ -12,9 +12,11 @@ import pickrule
 from pickrule.arguments import parser
 from pickrule.dsl.diagnostics import InputError, error, printable
 from pickrule.engine.outcome import Limits
-from pickrule.engine.solving import InternalError, describe
+from pickrule.engine.solving import InternalError, describe, prepare
 from pickrule.plan import Plan
 from pickrule.problem import Problem, load
+from pickrule.ranges import Ranges, objectives, putting_first
+from pickrule.settings import Settings
 
 SUCCESS, NO_PLAN, BAD_INPUT, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -60,7 +62,13 @@ def _run() -> int:
     problem = load(options.spec, params, tables, earlier=options.earlier, now=options.now, keep=options.keep)
     for note in problem.notes:
         print(note, file=sys.stderr)
-    commands = {"validate": _validate, "solve": _solve, "check": _check, "compile": _compile}
+    commands = {
+        "validate": _validate,
+        "solve": _solve,
+        "check": _check,
+        "ranges": _ranges,
+        "compile": _compile,
+    }
     return commands[options.command](problem, options)
 
 
@@ -79,12 +87,15 @@ def _validate(problem: Problem, options: Namespace) -> int:
     return SUCCESS
 
 
+def _settings(problem: Problem, options: Namespace) -> Settings:
+    names = "engine", "time_limit", "seed", "workers", "moves"
+    return problem._settings.overridden(**{name: getattr(options, name) for name in names})
+
+
 def _solve(problem: Problem, options: Namespace) -> int:
     from pickrule.terminal import live_progress
 
-    names = "engine", "time_limit", "seed", "workers", "moves"
-    settings = problem._settings.overridden(**{name: getattr(options, name) for name in names})
-    out = options.out
+    settings, out = _settings(problem, options), options.out
     if out and any(folder.is_file() for folder in (out, *out.parents)):
         raise error(None, f"--out {out} is not a folder", "Name a folder; plan.json is written inside it.")
     with live_progress(pickrule._IMPORTED) as (report, announce):
@@ -100,6 +111,26 @@ def _solve(problem: Problem, options: Namespace) -> int:
         sys.stdout.write(plan.to_json())  # so that the search is not lost
         raise
     return _show(problem, plan, options.json, saved)
+
+
+def _ranges(problem: Problem, options: Namespace) -> int:
+    from pickrule.terminal import live_progress, print_ranges
+
+    settings, plans = _settings(problem, options), dict[str, Plan]()
+    if not objectives(problem._model):
+        remedy = "Add one with `soft`, `minimize` or `maximize`."
+        raise error(None, f"{options.spec} has only hard rules, so there is no objective to range", remedy)
+    for rule in objectives(problem._model):
+        own, began = Problem(prepare(putting_first(problem._model, rule)), settings, ()), time.monotonic()
+        with live_progress(began) as (report, announce):
+            plans[rule.name] = own._solve(settings, began, report, announce)
+        if not plans[rule.name].valid:
+            return _show(problem, plans[rule.name], options.json)
+    if options.json:
+        sys.stdout.write(Ranges(plans).to_json())
+    else:
+        print_ranges(problem.name, Ranges(plans))
+    return SUCCESS
 
 
 def _check(problem: Problem, options: Namespace) -> int:

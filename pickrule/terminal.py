@@ -17,7 +17,8 @@ from rich.text import Text
 from pickrule.dsl.diagnostics import listed, printable
 from pickrule.dsl.exact import Number, written
 from pickrule.engine.outcome import Progress
-from pickrule.plan import Batch, Conflict, Plan
+from pickrule.plan import Batch, Box, Conflict, Plan
+from pickrule.ranges import Ranges
 
 _BATCHES_SHOWN, _ORDERS_SHOWN, _FAULTS_SHOWN = 30, 12, 5
 _VERDICTS = {
@@ -48,21 +49,48 @@ def live_progress(began: float) -> Iterator[tuple[Callable[[Progress], None], Ca
 
 
 def print_summary(name: str, plan: Plan, saved: Path | None) -> None:
-    # Users' text is never markup. A file or pipe has no width to wrap at.
-    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200)
-    style, meaning = _VERDICTS[plan.status]
+    console, (style, meaning) = _console(), _VERDICTS[plan.status]
     console.print(Text.assemble(f"{printable(name)}: ", (plan.status, style), f" ({meaning})"))
     for line in _figures(plan):
         console.print(printable(line))
     if plan.objective is not None:
         console.print()
         _print_table(console, _rules(plan))
-    if plan.batches:
+    if _is_only_boxes(plan):
+        console.print()
+        _print_table(console, _boxes((plan.boxes or ())[:_BATCHES_SHOWN]))
+    elif plan.batches:
         console.print()
         _print_table(console, _batches(_to_show(plan.batches), _states(plan)))
     closing = [*_problems(plan), *_leftovers(plan, saved)]
     for line in ["", *closing] if closing else []:
         console.print(printable(line))
+
+
+def print_ranges(name: str, ranges: Ranges) -> None:
+    console, table = _console(), _table({"Put first": False, "Proven": False})
+    for objective in ranges.plans:
+        table.add_column(printable(objective), justify="right")
+    for first in ranges.plans:
+        cells = (Text(written(value), "bold" * (own == first)) for own, value in ranges.values(first).items())
+        table.add_row(printable(first), "yes" if ranges.is_proven(first) else "no", *cells)
+    table.add_section()
+    spans = list(map(ranges.span, ranges.plans))
+    rows = {
+        "Least": [a for a, _ in spans],
+        "Greatest": [b for _, b in spans],
+        "Range": [b - a for a, b in spans],
+    }
+    for label, values in rows.items():
+        table.add_row(label, "", *map(written, values))
+    console.print(f"{printable(name)}: each objective's value, before weights\n")
+    _print_table(console, table)
+    console.print("\nTo make them count alike, divide each weight by its range, unless that is 0.")
+
+
+def _console() -> Console:
+    """Users' text is never markup. A file or pipe has no width to wrap at."""
+    return Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200)
 
 
 def _print_table(console: Console, table: Table) -> None:
@@ -210,6 +238,21 @@ def _batches(batches: Sequence[Batch], states: dict[int, str]) -> Table:
     return table
 
 
+def _is_only_boxes(plan: Plan) -> bool:
+    """Do its batches say nothing that its boxes do not?"""
+    plain = (len(b.orders) == 1 and b.policy is b.start is b.distance is None for b in plan.batches)
+    return bool(plan.boxes) and all(plain) and len({b.orders for b in plan.batches}) == len(plan.batches)
+
+
+def _boxes(boxes: Sequence[Box]) -> Table:
+    table = _table({"Box": True, "Order": False, "Type": False, "Units": True, "Contents": False})
+    for own in boxes:
+        counts = Counter(unit.sku or f"line {unit.line}" for unit in own.units)
+        contents = listed((f"{count} x {name}" for name, count in counts.items()), _ORDERS_SHOWN // 2)
+        table.add_row(str(own.id), *map(printable, (own.order, own.type, str(len(own.units)), contents)))
+    return table
+
+
 def _conflicts(conflicts: Sequence[Conflict]) -> Iterator[str]:
     if conflicts[0].rule is None and conflicts[0].reason is None:
         yield f"The orders need more than is in stock of: {listed(conflicts[0].about)}"
@@ -252,8 +295,11 @@ def _leftovers(plan: Plan, saved: Path | None) -> Iterator[str]:
         yield f"Moved: {listed(plan.changes.moved)}"
     if plan.changes and plan.changes.dropped:
         yield f"Dropped batches: {listed(map(str, plan.changes.dropped))}"
-    if len(shown := _to_show(plan.batches)) < len(plan.batches):
-        hint = "" if saved else " --out DIR or --json gives them all."
+    hint = "" if saved else " --out DIR or --json gives them all."
+    if plan.boxes and _is_only_boxes(plan):
+        if len(plan.boxes) > _BATCHES_SHOWN:
+            yield f"The first {_BATCHES_SHOWN} of {len(plan.boxes):,} boxes are shown.{hint}"
+    elif len(shown := _to_show(plan.batches)) < len(plan.batches):
         skipped = ", apart from frozen ones" * (shown[0] is not plan.batches[0])
         yield f"The first {len(shown)} of {len(plan.batches):,} batches are shown{skipped}.{hint}"
     if saved:

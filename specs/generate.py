@@ -159,6 +159,41 @@ def five_trucks(chance: random.Random) -> None:
     write("five-trucks/lines.csv", ["order", "location", "quantity"], lines)
 
 
+def bookshop_wave(chance: random.Random) -> None:
+    """16 orders of one to four books, for five trucks. Each book has a place of its own."""
+    spots = chance.sample([(aisle, y) for aisle in range(1, 7) for y in range(1, 14)], 70)
+    orders = [f"W{n:02d}" for n in range(1, 17)]
+    books = [order for order in orders for _ in range(chance.choice([1, 1, 2, 2, 3, 4]))]
+    places = [(f"{aisle}-{y:02d}", aisle, y) for aisle, y in spots[: len(books)]]
+    trucks = ["09:00", "12:00", "15:00", "17:00", "22:00"]
+    write(
+        "bookshop-wave/orders.csv", ["order", "truck"], ([order, chance.choice(trucks)] for order in orders)
+    )
+    write("bookshop-wave/locations.csv", ["location", "aisle", "position"], sorted(places))
+    lines = ([order, f"B{n:02d}", places[n][0]] for n, order in enumerate(books))
+    write("bookshop-wave/lines.csv", ["order", "sku", "location"], lines)
+    sizes = ([chance.randint(17, 30), chance.randint(11, 21), chance.randint(2, 6)] for _ in books)
+    items = ([f"B{n:02d}", *size] for n, size in enumerate(sizes))
+    write("bookshop-wave/items.csv", ["sku", "length", "width", "height"], items)
+
+
+def cartons(chance: random.Random) -> None:
+    """200 orders from a general store. Bottles of cleaner must stand upright."""
+    items = []
+    for n, kind in enumerate(chance.choices(["general", "food", "cleaner", "battery"], [5, 3, 1, 1], k=60)):
+        sides = [chance.randint(60, 280) / 10, chance.randint(50, 200) / 10, chance.randint(10, 120) / 10]
+        length, width, height = (9, 7.5, sides[0]) if kind == "cleaner" else sides
+        weight = round(length * width * height * chance.uniform(0.2, 0.9) / 1000, 2)
+        items.append([f"G{n:02d}", kind, length, width, height, weight, str(kind == "cleaner").lower()])
+    write("cartons/items.csv", ["sku", "kind", "length", "width", "height", "weight", "upright"], items)
+    lines = [
+        [f"C{order:03d}", item[0], chance.choice([1, 1, 1, 1, 2, 2, 3, 6])]
+        for order in range(1, 201)
+        for item in chance.sample(items, chance.choice([1, 1, 2, 2, 3, 5]))
+    ]
+    write("cartons/lines.csv", ["order", "sku", "quantity"], lines)
+
+
 if __name__ == "__main__":
     for make in (
         lift_module,
@@ -169,5 +204,7 @@ if __name__ == "__main__":
         location_codes,
         scattered_stock,
         five_trucks,
+        bookshop_wave,
+        cartons,
     ):
         make(random.Random(1))

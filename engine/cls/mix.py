@@ -12,7 +12,7 @@ from pickrule.engine.cls.kernel.state import Floats
 _USUAL = {
     **{a.NEAR_SWAP: 50.0, a.TWIN_SWAP: 3.0, a.ANY_SWAP: 12.0, a.NEAR_JOIN: 14.0, a.ANY_JOIN: 4.0},
     **{a.OPEN: 1.0, a.LEAVE: 3.0, a.REPOLICY: 8.0, a.CHAIN: 4.0, a.REGROUP: 1.0, a.DISSOLVE: 1.0},
-    **{a.RESOURCE: 60.0, a.RESTOCK: 40.0, a.REPOST: 20.0, a.TIMELY_SWAP: 40.0},
+    **{a.RESOURCE: 60.0, a.RESTOCK: 40.0, a.REPOST: 20.0, a.TIMELY_SWAP: 40.0, a.BUNDLES: 120.0},
 }
 _MEMORY = 0.8
 
@@ -21,6 +21,7 @@ def _usual(program: Program) -> Floats:
     shares = np.array([_USUAL[kind] for kind in range(a.KINDS)])
     shares[a.LEAVE] *= program.model.leave_out
     shares[a.REPOLICY] *= program.policies > 1
+    shares[a.BUNDLES] *= bool(program.model.packings.bundles) and program.orders > 1
     shares[a.REPOST] *= program.pickers > 0 or waiting_can_help(program)
     shares[a.TIMELY_SWAP] *= program.orders > 1 and any(contains(f, ir.Start) for f in program.formulas)
     # Packings are seldom worth changing, and each try costs a whole move.

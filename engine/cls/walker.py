@@ -82,6 +82,7 @@ class Walker:
                 _ints(orders * neighbours),
                 _ints(orders),
                 _ints(max(program.pickers, 1)),
+                np.array(program.model.packings.bundles, np.int32),
             ),
             state.Trail(
                 _ints(slots),

@@ -86,6 +86,8 @@ class Catalogue:
         for packing in earlier:
             filling.consider(packing.crates)
         filling.in_one_box()
+        if result.is_packed and not go_on():
+            return
         result.complete = self._is_proven(proofs, result)
         if not result.complete and steps_for(job.counts) <= _MOST_STEPS[effort]:
             result.complete = pack_exhaustively(judge, result.front, go_on)

@@ -125,7 +125,9 @@ class Packed:
         complete = whole and all(
             self._catalogue.results[job].complete for jobs in self._groups for job in jobs
         )
-        model = self._restated(split.model, split, Packings(split.variants, (), complete))
+        model = self._restated(
+            split.model, split, Packings(split.variants, (), complete, bundles=split.family_of)
+        )
         return replace(model, rules=(*model.rules, *[split.whole_waits()] * model.leave_out))
 
     def _restated(self, model: Model, restating: Restating, packings: Packings) -> Model:

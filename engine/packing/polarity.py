@@ -77,6 +77,8 @@ def sign_of(expr: e.Expr) -> int:
     """WITH if it is never below 0, and AGAINST if it is never above."""
     if expr.type.kind == "condition" or isinstance(expr, e.Distance | e.Busy | e.Taken | e.PickedIn):
         return WITH
+    if expr.type.kind != "number":
+        return EITHER
     if (values := _values(expr)) is not None:
         return WITH if min(values, default=0) >= 0 else AGAINST if max(values) <= 0 else EITHER
     match expr:

@@ -169,26 +169,28 @@ def _measure(reading: Reading, expr: e.Expr, sign: int, shared: bool) -> None:
             continue
         for part in walk(leaf):
             for loop in _box_loops(part):
-                seen = [e.ZERO, *_looks(reading, _renamed(reading, _after(part, loop), loop))]
+                seen = [e.ZERO, *_looks(reading, _after(part, loop, reading))]
                 reading.looks += [Measure(value, EITHER, shared) for value in seen]
 
 
-def _after(node: e.Aggregate | e.Distinct, loop: e.For) -> e.Aggregate:
-    rest = node.clauses[node.clauses.index(loop) + 1 :]
-    return e.total(rest, node.body if isinstance(node, e.Aggregate) else node.value)
-
-
-def _renamed(reading: Reading, node: e.Aggregate, loop: e.For) -> e.Aggregate:
+def _after(node: e.Aggregate | e.Distinct, loop: e.For, reading: Reading) -> e.Aggregate | e.Distinct:
+    """What the node does with each box of the loop. Only that of a sum is one value."""
     assert isinstance(loop.source, e.BoxesOf)
-    return substitute(node, {loop.var: reading.box, loop.source.order: reading.order})
+    rest = node.clauses[node.clauses.index(loop) + 1 :]
+    body = node.body if isinstance(node, e.Aggregate) else node.value
+    each = (
+        e.total(rest, body)
+        if isinstance(node, e.Aggregate) and node.kind == "sum"
+        else e.Distinct(rest, body)
+    )
+    return substitute(each, {loop.var: reading.box, loop.source.order: reading.order})
 
 
 def _as_sums(reading: Reading, leaf: e.Aggregate | e.Distinct) -> list[e.Expr]:
     """If it adds up a number for each box: that number, for each row of any small table that it reads."""
-    loop = _box_loops(leaf)[0]
-    if isinstance(leaf, e.Distinct) or leaf.kind != "sum" or sum(len(_box_loops(p)) for p in walk(leaf)) > 1:
+    each = _after(leaf, _box_loops(leaf)[0], reading)
+    if isinstance(each, e.Distinct) or sum(len(_box_loops(part)) for part in walk(leaf)) > 1:
         return []
-    each = _renamed(reading, _after(leaf, loop), loop)
     others = sorted(each.free - {reading.box, reading.order}, key=lambda var: var.serial)
     sizes = [var.type.table.size if var.type.table else 0 for var in others]
     if not 0 < prod(sizes) <= _MOST_SUMS_BY_ROW:

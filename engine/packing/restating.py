@@ -48,12 +48,14 @@ class Restating:
 
     def settled(self, rule: Rule, n: int) -> Rule:
         """As the sum of a number that each packing has."""
-        values, batch = (
-            Field(rule.name, NUMBER, [option.values[n] for option in self._options]),
-            e.batch_variable(),
+        return with_amount(
+            rule, self._sum_of(Field(rule.name, NUMBER, [own.values[n] for own in self._options]))
         )
+
+    def _sum_of(self, values: Field) -> e.Expr:
+        batch = e.batch_variable()
         loops, packing = self.packings_in(batch)
-        return with_amount(rule, (e.For(batch, e.Batches()), *loops), e.read(packing, values))
+        return e.total((e.For(batch, e.Batches()), *loops), e.read(packing, values))
 
     def expression(self, node: Any) -> Any:
         if isinstance(node, e.Aggregate | e.Distinct):
@@ -97,10 +99,10 @@ class Restating:
         return Table("units", "unit", len(rows)), box, line, copy
 
 
-def with_amount(rule: Rule, clauses: tuple[e.Clause, ...], amount: e.Expr) -> Rule:
+def with_amount(rule: Rule, amount: e.Expr) -> Rule:
     if rule.kind == "hard":
-        return replace(rule, clauses=clauses, body=e.check("<=", amount, e.ZERO))
-    return replace(rule, kind="minimize", clauses=clauses, body=amount, weight=None)
+        return replace(rule, clauses=(), body=e.check("<=", amount, e.ZERO))
+    return replace(rule, kind="minimize", clauses=(), body=amount, weight=None)
 
 
 class WholeOrders(Restating):
@@ -110,7 +112,7 @@ class WholeOrders(Restating):
         owners = [order for order, own in enumerate(options) for _ in own]
         super().__init__(model, [option for own in options for option in own], owners, model.data.orders)
         self._only = None if has_choice else Field("packing", self.packings.row_type, owners)
-        self._leave_out = model.leave_out
+        self._leave_out, self._of_order = model.leave_out, options
 
     def packing_loops(self, order: e.Expr, batch: e.Expr) -> tuple[list[e.Clause], e.Expr]:
         if self._only is None:
@@ -120,9 +122,19 @@ class WholeOrders(Restating):
         return [], e.Let(only.type, e.batch_variable(), batch, only) if self._leave_out else only
 
     def settled(self, rule: Rule, n: int) -> Rule:
-        if self._only is None or self._leave_out:
+        """What it is at least stands apart, so that engines can tell when they have reached that."""
+        if self._leave_out:
             return super().settled(rule, n)
-        order, values = e.Var(self._orders.row_type, "order"), [option.values[n] for option in self._options]
-        return with_amount(
-            rule, (e.For(order, e.Rows(self._orders)),), e.read(order, Field(rule.name, NUMBER, values))
+        least = [min(option.values[n] for option in own) for own in self._of_order]
+        order = e.Var(self._orders.row_type, "order")
+        amount: e.Expr = e.total(
+            (e.For(order, e.Rows(self._orders)),), e.read(order, Field(rule.name, NUMBER, least))
         )
+        if self._only is None:
+            more = [
+                option.values[n] - low
+                for own, low in zip(self._of_order, least, strict=True)
+                for option in own
+            ]
+            amount = e.number("+", amount, self._sum_of(Field(rule.name, NUMBER, more)))
+        return with_amount(rule, amount)

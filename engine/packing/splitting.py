@@ -26,7 +26,7 @@ class SplitOrders(Restating):
         options = [option for _, own in self._groups for option in own]
         super().__init__(model, options, [leader for leader, own in self._groups for _ in own], parcels)
         self._bases = [0, *accumulate(len(own) + 1 for own in groups)][:-1]
-        self._family_of = [n for n, family in enumerate(families) for _ in family.parcels]
+        self.family_of = [n for n, family in enumerate(families) for _ in family.parcels]
         self._list_variants()
         self._list_families(families)
 
@@ -47,8 +47,8 @@ class SplitOrders(Restating):
     def _list_families(self, families: Sequence[Family]) -> None:
         orders, self._families = self._data.orders, Table("families", "family", len(families))
         self._of_parcel = {
-            "order": Field("order", orders.row_type, [families[n].order for n in self._family_of]),
-            "family": Field("family", self._families.row_type, self._family_of),
+            "order": Field("order", orders.row_type, [families[n].order for n in self.family_of]),
+            "family": Field("family", self._families.row_type, self.family_of),
             "bit": Field("bit", NUMBER, [1 << n for family in families for n in range(len(family.parcels))]),
         }
         self._of_family = {
@@ -62,7 +62,7 @@ class SplitOrders(Restating):
         """The packings of a batch."""
         numbers: dict[int, int] = {}
         for parcel in parcels:
-            family = self._family_of[parcel]
+            family = self.family_of[parcel]
             numbers[family] = numbers.get(family, self._bases[family]) + self._of_parcel["bit"].values[parcel]
         groups = (self._groups[number] for number in numbers.values())
         return [own[min(self._variant.values[variants[leader]], len(own) - 1)] for leader, own in groups]

@@ -133,7 +133,7 @@ class RuleWriter:
         through = owner and (kind != "policy" or self.has_policies) and self.row(scope, owner)
         if through and (not own or self.chance.random() < 0.3):
             return f"{through}.{kind}"
-        return own or ('orders["O1"]' if kind == "order" and self.chance.random() < 0.05 else None)
+        return own or ('orders["O0"]' if kind == "order" and self.chance.random() < 0.05 else None)
 
     def collection(self, scope, depth):
         """A collection, and the kind of its elements."""

@@ -133,3 +133,12 @@ def cpsat_proves_the_optimum(problem, listing):
         best,
         best,
     )
+
+
+def both_engines_pack_best(problem, best):
+    for engine, budget in (("cls", {"moves": 300_000}), ("cpsat", {"time_limit": 60})):
+        plan = problem.solve(engine=engine, workers=1, **budget)
+        assert plan.objective == best
+        assert not plan.valid or problem.check(plan.to_dict()).objective == best
+        assert plan.status in (("feasible", "optimal") if best is not None else ("unknown", "infeasible"))
+    assert plan.status in ("optimal", "infeasible")

@@ -2,7 +2,7 @@
 
 from pickrule.engine.cls.kernel.chance import allowance, any_below, below, draw
 from pickrule.engine.cls.kernel.compiling import entry_point, inlined
-from pickrule.engine.cls.kernel.compound import chain, dissolve, regroup
+from pickrule.engine.cls.kernel.compound import chain, dissolve, move_bundles, regroup
 from pickrule.engine.cls.kernel.plan import (
     empty_slot,
     mark_unsaved,
@@ -19,7 +19,7 @@ from pickrule.engine.cls.kernel.trail import begin, change_since, change_so_far,
 
 # Kinds of move. "Near" ones aim at the batch of an order that goes well with the one that moves.
 NEAR_SWAP, TWIN_SWAP, ANY_SWAP, TIMELY_SWAP, NEAR_JOIN, ANY_JOIN, OPEN, LEAVE, REPOLICY = range(9)
-RESOURCE, REPOST, CHAIN, REGROUP, DISSOLVE, RESTOCK, KINDS = range(9, 16)
+RESOURCE, REPOST, CHAIN, REGROUP, DISSOLVE, RESTOCK, BUNDLES, KINDS = range(9, 17)
 
 # The tally has a row for each of these, with an entry for each kind: work done, and moves kept.
 WORK, KEPT, TALLY_SIZE = range(0, 3 * KINDS, KINDS)
@@ -127,7 +127,7 @@ def _simple_moves(search: Search, kind: int, temperature: float, tally: Floats) 
 @inlined
 def _compound_moves(search: Search, kind: int, temperature: float, tally: Floats) -> None:
     plan = search.plan
-    for _ in range(BLOCK // 8 if kind < CHAIN else 2):
+    for _ in range(BLOCK // 8 if kind < CHAIN or kind == BUNDLES else 2):
         first, spare = draw(plan)
         order = search.reach.movable[below(first, plan.counters[0]["movable"])]
         allowed = allowance(spare, temperature)
@@ -137,6 +137,8 @@ def _compound_moves(search: Search, kind: int, temperature: float, tally: Floats
             change = regroup(search, order, allowed)
         elif kind == DISSOLVE:
             change = dissolve(search, order, allowed)
+        elif kind == BUNDLES:
+            change = move_bundles(search, order, allowed)
         elif kind == REPOST:
             change = reschedule(search, order, allowed)
         elif kind == RESOURCE:

@@ -4,10 +4,19 @@ import numpy as np
 
 from pickrule.engine.cls.kernel.chance import any_below
 from pickrule.engine.cls.kernel.compiling import inlined, separate
-from pickrule.engine.cls.kernel.plan import empty_slot, mark_unsaved, member
+from pickrule.engine.cls.kernel.plan import empty_slot, mark_unsaved, member, rescore
 from pickrule.engine.cls.kernel.posting import post_new, shake
 from pickrule.engine.cls.kernel.state import Search
-from pickrule.engine.cls.kernel.trail import begin, change_so_far, finish, foresee, has_moved, step
+from pickrule.engine.cls.kernel.trail import (
+    begin,
+    carry,
+    change_since,
+    change_so_far,
+    finish,
+    foresee,
+    has_moved,
+    step,
+)
 
 _LONGEST_CHAIN = 6
 _MEMBERS_TRIED = 12
@@ -121,6 +130,30 @@ def regroup(search: Search, order: int, allowed: float) -> float:
     change = _try_another_posting(search, target, change) if change > allowed else change
     if change > allowed:
         plan.policy[home], plan.policy[target] = former
+    finish(search, change <= allowed)
+    return change
+
+
+@separate
+def move_bundles(search: Search, order: int, allowed: float) -> float:
+    """Sends all that a batch has of a bundle elsewhere, most often in exchange for another."""
+    plan, bundle = search.plan, search.reach.bundle
+    home, target = plan.batch_of[order], some_target(search, order)
+    if home == target:
+        return np.inf
+    trades = plan.size[target] > 0 and any_below(plan, 4) > 0
+    other = member(plan, target, any_below(plan, plan.size[target])) if trades else order
+    trades = bundle[other] != bundle[order] and search.reach.is_movable[other] > 0
+    begin(search)
+    for side in range(1 + trades):
+        source, wanted = (target, bundle[other]) if side else (home, bundle[order])
+        for position in range(plan.size[source] - 1, -1, -1):
+            piece = member(plan, source, position)
+            if bundle[piece] == wanted and search.reach.is_movable[piece]:
+                carry(search, piece, home + target - source)
+    rescore(search.rules, home, target)
+    plan.counters[0]["scored"] += 1
+    change = change_since(search.rules, search.trail.before)
     finish(search, change <= allowed)
     return change
 

@@ -105,6 +105,7 @@ class Reach(NamedTuple):
     near: Ints  # `width` for each order
     near_count: Ints
     pickers: Ints
+    bundle: Ints  # equal for those that had best move together
 
 
 class Kin(NamedTuple):

@@ -40,13 +40,19 @@ def begin(search: Search) -> None:
 @separate
 def step(search: Search, order: int, target: int) -> float:
     """Relocates an order. Returns the weighted change since `begin`."""
-    plan, trail = search.plan, search.trail
-    counters, source = plan.counters[0], plan.batch_of[order]
-    trail.order[counters["steps"]], trail.source[counters["steps"]] = order, source
+    source = search.plan.batch_of[order]
+    carry(search, order, target)
+    rescore(search.rules, source, target)
+    return change_since(search.rules, search.trail.before)
+
+
+@inlined
+def carry(search: Search, order: int, target: int) -> None:
+    """A step that leaves both batches to be rescored."""
+    plan, trail, counters = search.plan, search.trail, search.plan.counters[0]
+    trail.order[counters["steps"]], trail.source[counters["steps"]] = order, plan.batch_of[order]
     counters["steps"] += 1
     relocate(plan, search.rules, order, target)
-    rescore(search.rules, source, target)
-    return change_since(search.rules, trail.before)
 
 
 @separate

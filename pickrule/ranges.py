@@ -1,0 +1,51 @@
+"""Each objective's best value, and what the others then come to."""
+
+import json
+from dataclasses import dataclass, replace
+
+from pickrule.dsl.evaluate import constant
+from pickrule.dsl.exact import Number, plain
+from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.resolve.values import is_constant
+from pickrule.plan import FORMAT, Plan
+
+
+def objectives(model: Model) -> list[Rule]:
+    return [rule for rule in model.rules if rule.kind != "hard"]
+
+
+def putting_first(model: Model, first: Rule) -> Model:
+    """The others keep their weights and priorities. A weight of 0 would not let this one count."""
+    weight = (
+        None if first.weight and is_constant(first.weight) and constant(first.weight) >= 0 else first.weight
+    )
+    above = replace(first, weight=weight, priority=model.priorities[0] + 1)
+    return replace(model, rules=tuple(above if rule is first else rule for rule in model.rules))
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """`plans` has, for each objective by name, the plan that puts it first. Values are before weights."""
+
+    plans: dict[str, Plan]
+
+    def values(self, first: str) -> dict[str, Number]:
+        return {rule.name: rule.value for rule in self.plans[first].rules if rule.kind != "hard"}
+
+    def span(self, name: str) -> tuple[Number, Number]:
+        """Its least and greatest value in all the plans."""
+        values = [self.values(first)[name] for first in self.plans]
+        return min(values), max(values)
+
+    def is_proven(self, first: str) -> bool:
+        plan = self.plans[first]
+        return bool(plan.bound and plan.objective and plan.bound[0] == plan.objective[0])
+
+    def to_json(self) -> str:
+        entries = [
+            {"name": name, "proven": self.is_proven(name)}
+            | dict(zip(("least", "greatest"), map(plain, self.span(name)), strict=True))
+            | {"values": {other: plain(value) for other, value in self.values(name).items()}}
+            for name in self.plans
+        ]
+        return json.dumps({"pickrule": FORMAT, "objectives": entries}, indent=1) + "\n"
