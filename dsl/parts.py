@@ -30,7 +30,7 @@ def settled(node: Any, data: Dataset, leave_out: bool) -> Any:
             amount, whole = taken(loop.var, data), e.read(loop.var, stock.whole)
             by_place = isinstance(loop.source, e.LinesOf) and loop.source.link is data.links["location"]
             anywhere = not (by_place or reads_place(node, loop.var, data))
-            if anywhere and _ignores_splits(node, loop.var, data):
+            if anywhere and ignores_splits(node, amount):
                 node = substitute(node, {amount: whole})
             elif leave_out:
                 planned = e.Planned(CONDITION, amount.order)
@@ -86,9 +86,12 @@ def reads_place(node: e.Node, line: e.Expr, data: Dataset) -> bool:
     return reads(node)
 
 
-def _ignores_splits(node: e.Aggregate | e.Distinct, line: e.Var, data: Dataset) -> bool:
-    """A sum of so much for each unit does. So does any other aggregate that reads no quantity."""
-    amount, picked = taken(line, data), is_picked(line, data)
+def ignores_splits(node: e.Aggregate | e.Distinct, amount: e.Expr) -> bool:
+    """A sum of so much for each unit does. So does any other aggregate that reads no quantity.
+
+    `amount` is how much there is of a part. The node has a filter that it is above 0.
+    """
+    picked = e.Where(e.check("<", e.ZERO, amount))
 
     def reads(part: e.Node) -> bool:
         return amount in walk(part)

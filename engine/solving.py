@@ -68,8 +68,8 @@ def describe(analysis: Analysis, engine: str, limits: Limits) -> str:
 
 def solve(analysis: Analysis, engine: str, limits: Limits) -> tuple[Outcome, Score | None]:
     """The outcome, and the exact score of its plan or else of its nearest miss."""
-    if analysis.model.boxing:
-        return _solve_with_boxes(analysis.model, engine, limits)
+    if boxing := analysis.model.boxing:
+        return (_solve_split if boxing.split else _solve_with_boxes)(analysis.model, engine, limits)
     program = analysis.program(graded=True, by_batch=True)
     if conflict := certain_conflict(program):
         return Outcome(engine, proven=True, conflict=conflict), None
@@ -92,10 +92,27 @@ def solve(analysis: Analysis, engine: str, limits: Limits) -> tuple[Outcome, Sco
     return outcome, scored
 
 
-def _solve_with_boxes(model: Model, engine: str, limits: Limits) -> tuple[Outcome, Score | None]:
+def _solve_split(model: Model, engine: str, limits: Limits) -> tuple[Outcome, Score | None]:
+    """Finer parcels allow more plans, but make good ones harder to find. So it tries whole boxes first."""
+    moves, half = limits.moves and -(-limits.moves // 2), limits.seconds_left / 2
+    early = replace(limits, deadline=limits.deadline - half, moves=moves)
+    coarse = _solve_with_boxes(model, engine, early, whole_boxes=True)
+    if coarse[0].proven or limits.stop.is_set():
+        return coarse
+    fine = _solve_with_boxes(model, engine, replace(limits, deadline=early.deadline + half, moves=moves))
+    found = sorted(
+        (fine, coarse), key=lambda pair: (pair[0].plan is None and not pair[0].proven, pair[0].objective)
+    )
+    work = sum(outcome.moves for outcome, _ in found), sum(outcome.search_seconds for outcome, _ in found)
+    return replace(found[0][0], bound=fine[0].bound, moves=work[0], search_seconds=work[1]), found[0][1]
+
+
+def _solve_with_boxes(
+    model: Model, engine: str, limits: Limits, whole_boxes: bool = False
+) -> tuple[Outcome, Score | None]:
     from pickrule.engine.packing.packed import Packed  # it loads NumPy and LLVM
 
-    packed = Packed(model, limits)
+    packed = Packed(model, limits, whole_boxes)
     if packed.conflict:
         return Outcome(engine, proven=True, conflict=packed.conflict), None
     outcome, inner = solve(Analysis(packed.model), engine, limits)

@@ -43,7 +43,7 @@ def test_a_spec_or_fragment_solves(folder, block):
 @pytest.mark.parametrize("block", [block for block in blocks("sh") if "pickrule " in block], ids=len)
 def test_commands_succeed(folder, block):
     for line in re.findall(r"(?m)^pickrule .*", block):
-        budget = ["--moves", "50000"] * line.startswith("pickrule solve")
+        budget = ["--moves", "50000"] * line.startswith(("pickrule solve", "pickrule ranges"))
         done = subprocess.run(
             [sys.executable, "-m", *shlex.split(line), *budget], capture_output=True, text=True
         )

@@ -25,9 +25,12 @@ _REASONS_SHOWN = 3
 
 
 class Packed:
-    """`model` is for the engines. If there is a `conflict`, no plan exists, and there is no such model."""
+    """`model` is for the engines. If there is a `conflict`, no plan exists, and there is no such model.
 
-    def __init__(self, original: Model, limits: Limits) -> None:
+    With `split` and `whole_boxes`, no box of an order's first packing is cut up.
+    """
+
+    def __init__(self, original: Model, limits: Limits, whole_boxes: bool = False) -> None:
         assert original.boxing is not None
         self._original, self._scales, self._limits = original, Scales(original), limits
         self._catalogue, self._options = Catalogue(self._scales, limits), Options(self._scales)
@@ -36,7 +39,7 @@ class Packed:
         self._contents = {n: tuple((line, units[line]) for line in lines[n] if units[line]) for n in orders}
         self._jobs = {order: self._scales.kinds.job(order, own) for order, own in self._contents.items()}
         self._split: SplitOrders | None = None
-        self._families = self._cut() if original.boxing.split else []
+        self._families = self._cut(whole_boxes) if original.boxing.split else []
         self._groups = [
             [self._scales.kinds.job(f.order, group) for group in f.groups()] for f in self._families
         ]
@@ -48,10 +51,13 @@ class Packed:
         if not self.conflict:
             self.model = self._with_parcels() if self._families else self._with_whole_orders()
 
-    def _cut(self) -> list[Family]:
+    def _cut(self, whole_boxes: bool) -> list[Family]:
         """A larger order has a family for each box of a packing in which every box could ride alone."""
         model, size = self._original, self._original.data.orders.size
-        small = {order: single_units(order, own, size) for order, own in self._contents.items()}
+        small = {
+            order: None if whole_boxes else single_units(order, own, size)
+            for order, own in self._contents.items()
+        }
         large = {order: own for order, own in self._contents.items() if not small[order]}
         boxes: dict[int, list[Contents]] = {}
         for rules in ((*model.rules, *riding_alone(model)), model.rules):
@@ -66,7 +72,14 @@ class Packed:
         return [
             family
             for order, own in small.items()
-            for family in ([own] if own else (family_of(model, order, box) for box in boxes[order]))
+            for family in (
+                [own]
+                if own
+                else (
+                    Family(order, [box]) if whole_boxes else family_of(model, order, box)
+                    for box in boxes[order]
+                )
+            )
         ]
 
     def _unpackable(self) -> Iterator[Conflict]:

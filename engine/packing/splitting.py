@@ -9,6 +9,7 @@ from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Field, Table
 from pickrule.dsl.diagnostics import Place
 from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.parts import ignores_splits
 from pickrule.dsl.tree import contains, substitute
 from pickrule.engine.packing.options import Option
 from pickrule.engine.packing.parcels import Family, as_orders
@@ -101,7 +102,42 @@ class SplitOrders(Restating):
                 case _:
                     yield new
 
+    def packings_in(self, batch: e.Var) -> tuple[list[e.Clause], e.Expr]:
+        parcel, family = self._parcel(), e.Var(self._families.row_type, "family")
+        families = e.Distinct((e.For(parcel, e.Members(batch)),), e.read(parcel, self._of_parcel["family"]))
+        loop, packing = self._packing_of(family, batch)
+        return [e.For(family, families), loop], packing
+
+    def _by_parcel(self, node: e.Aggregate | e.Distinct) -> Any:
+        """Where it makes no odds how a batch's orders or lines are cut, parcels can stand for them.
+
+        Engines keep such a sum or set up to date, where they would have to work the other out.
+        """
+        parcel, entry = self._parcel(), e.Var(self.model.data.lines.row_type, "entry")
+        for n, clause in enumerate(node.clauses):
+            if not (isinstance(clause, e.For) and isinstance(clause.source, e.Members)):
+                continue
+            order, names = clause.var, {clause.var: e.read(parcel, self._of_parcel["order"])}
+            before, after = (*node.clauses[:n], e.For(parcel, clause.source)), node.clauses[n + 1 :]
+            match after:
+                case _ if order.type == parcel.type:
+                    continue
+                case (
+                    e.For(line, e.LinesOf(_, same)),
+                    e.Where(e.Call(args=(_, e.PickedIn() as amount))),
+                    *rest,
+                ):
+                    if same == order and ignores_splits(node, amount):
+                        entries = e.For(entry, e.LinesOf(self.model.data.links["order"], parcel))
+                        whole = replace(node, clauses=(*before, entries, *rest))
+                        whole = substitute(whole, {amount: e.read(entry, self._entry_units)})
+                        return substitute(whole, names | {line: e.read(entry, self._entry_line)})
+                case _ if isinstance(node, e.Distinct) or node.kind not in ("sum", "mean"):
+                    return substitute(replace(node, clauses=(*before, *after)), names)
+        return node
+
     def expression(self, node: Any) -> Any:
+        node = self._by_parcel(node) if isinstance(node, e.Aggregate | e.Distinct) else node
         match node := super().expression(node):
             case e.BatchOf(order=order) | e.Planned(order=order) if order.type != self._orders.row_type:
                 return replace(node, order=e.read(order, self._first_parcel))

@@ -58,7 +58,7 @@ def test_an_upright_item_is_not_laid_down(solve):
 
 
 def test_without_geometry_no_size_is_needed_and_no_place_is_given(solve):
-    text = f"{TABLES}rules:\n  cost: {{use: box_cost}}\n  weight: {{use: box_weight, with: {{limit: 2 * box.type.cost}}}}"
+    text = CHEAP.replace(FIT, "  weight: {use: box_weight, with: {limit: 2 * box.type.cost}}\n")
     plan = solve(text, "order,quantity,weight\nA,30,0.3\n")
     assert (plan.status, plan.objective) == ("optimal", (6,))
     assert plan.to_dict()["boxes"][0]["units"][0] == {"line": 1}
@@ -114,7 +114,9 @@ define: {batch.duration: 10 * sum(batch.lines.quantity)}"""
 
 
 def test_a_large_order_is_cut_so_that_each_box_can_ride():
-    text = CHEAP.replace("rules:", "decide: {split: true}\nrules:") + "  load: {use: capacity, with: {limit: 6}}"
+    text = (
+        CHEAP.replace("rules:", "decide: {split: true}\nrules:") + "  load: {use: capacity, with: {limit: 6}}"
+    )
     plan = load_text(text, lines=lines("A,S,40,1,1,1,1"), types=TYPES).solve(moves=1_000_000)
     assert (plan.objective, len(plan.batches)) == ((14,), 7)
 
@@ -123,8 +125,16 @@ def test_a_large_order_is_cut_so_that_each_box_can_ride():
     ("rule", "row", "conflict"),
     [
         ("", "B,pole,20,40,2,2,1", [("fit", 'no box can take item "pole"')]),
-        ("weight: {use: box_weight, with: {limit: 9}}", "B,anvil,20,2,2,2,10", [("weight", 'no box can take item "anvil"')]),
-        ("one: {use: same_order_same_box}", "B,S,70,5,5,4,1", [("fit", "no packing is valid"), ("one", "no packing is valid")]),
+        (
+            "weight: {use: box_weight, with: {limit: 9}}",
+            "B,anvil,20,2,2,2,10",
+            [("weight", 'no box can take item "anvil"')],
+        ),
+        (
+            "one: {use: same_order_same_box}",
+            "B,S,70,5,5,4,1",
+            [("fit", "no packing is valid"), ("one", "no packing is valid")],
+        ),
     ],
 )
 def test_an_order_that_cannot_be_packed_is_named(solve, rule, row, conflict):
@@ -140,7 +150,7 @@ def test_it_waits_instead_where_orders_may(solve):
 
 
 def test_a_failure_to_pack_is_no_proof():
-    """Fifteen such bricks do not go in that cube, but volume does not show it, and they are too many to try."""
+    """So many bricks do not go in that cube, but volume does not show it, and they are too many to try."""
     text, types = CHEAP + "  one: {use: same_order_same_box}", "box_type,length,width,height,cost\nT,7,7,7,1"
     plan = load_text(text, lines=lines("A,S,42,1,2,4,1"), types=types).solve(engine="cls", moves=200_000)
     assert (plan.status, plan.conflict) == ("unknown", ())
@@ -150,14 +160,18 @@ def test_like_orders_are_packed_once(monkeypatch):
     from pickrule.engine.packing import catalogue
 
     jobs, judge = [], catalogue.Judge
-    monkeypatch.setattr(catalogue, "Judge", lambda scales, job, effort: jobs.append(job) or judge(scales, job, effort))
+    monkeypatch.setattr(
+        catalogue, "Judge", lambda scales, job, effort: jobs.append(job) or judge(scales, job, effort)
+    )
     rows = (f"O{n},S{n % 7},{1 + n % 2},4,4,4,1" for n in range(300))
     plan = load_text(CHEAP, lines=lines(*rows), types=TYPES).solve()
     assert (plan.status, len(plan.boxes), len(jobs)) == ("optimal", 300, 2)
 
 
 def test_a_frozen_batch_keeps_its_boxes(tmp_path):
-    spec = write(tmp_path, CHEAP + "  one: {use: same_order_same_box}", lines=lines("A,S,3,8,8,8,1"), types=TYPES)
+    spec = write(
+        tmp_path, CHEAP + "  one: {use: same_order_same_box}", lines=lines("A,S,3,8,8,8,1"), types=TYPES
+    )
     first = pickrule.load(spec).solve()
     spec = write(tmp_path, CHEAP, lines=lines("A,S,3,8,8,8,1", "B,S,2,8,8,8,1"), types=TYPES)
     problem = pickrule.load(spec, earlier=first, keep=[1])
@@ -173,8 +187,16 @@ def test_a_frozen_batch_keeps_its_boxes(tmp_path):
         (CHEAP, lines("A,S,1,1,0,1,1"), 'lines.csv:2:9: error: item "S" has a width of 0'),
         (CHEAP, lines("A,S,2.5,1,1,1,1"), "row 2: a box cannot hold 2.5 units"),
         (CHEAP, "order\nA\n", 'needs the "length" of all items'),
-        (CHEAP + "  r: {use: container_fit, as: soft}", lines("A,S,1,1,1,1,1"), "whole expression of a hard rule"),
-        (CHEAP + "  r: {for: box, hard: not box.fits}", lines("A,S,1,1,1,1,1"), "whole expression of a hard rule"),
+        (
+            CHEAP + "  r: {use: container_fit, as: soft}",
+            lines("A,S,1,1,1,1,1"),
+            "whole expression of a hard rule",
+        ),
+        (
+            CHEAP + "  r: {for: box, hard: not box.fits}",
+            lines("A,S,1,1,1,1,1"),
+            "whole expression of a hard rule",
+        ),
         (CHEAP + "  r: {for: box, minimize: box.cost}", lines("A,S,1,1,1,1,1"), "write `box.type.cost`"),
         (CHEAP + "  r: {for: box, minimize: box.weight}", lines("A,S,1,1,1,1,1"), "`sum(box.units.weight)`"),
         ("rules: {r: {use: container_fit}}", "order\nA\n", "Add a `box_types` table"),
@@ -192,9 +214,15 @@ def test_bad_input_is_named(text, table, message):
 
 def test_an_item_without_sizes_is_named_at_its_own_row_unless_the_rule_spares_it():
     text = CHEAP.replace("lines.csv,", "lines.csv, items: items.csv,")
-    files = {"lines": "order,sku\nA,S\nB,T\n", "items": "sku,length,width,height\nS,1,1,1\nT,,,\n", "types": TYPES}
+    files = {
+        "lines": "order,sku\nA,S\nB,T\n",
+        "items": "sku,length,width,height\nS,1,1,1\nT,,,\n",
+        "types": TYPES,
+    }
     assert 'items.csv:3:3: error: item "T" has no length' in refusal(text, **files)
-    spared = text.replace("container_fit}", "container_fit, where: all(u.length is not missing for u in box.units)}")
+    spared = text.replace(
+        "container_fit}", "container_fit, where: all(u.length is not missing for u in box.units)}"
+    )
     assert [box.units[0].at for box in load_text(spared, **files).solve().boxes] == [(0, 0, 0), None]
 
 
@@ -207,7 +235,10 @@ def test_an_item_without_sizes_is_named_at_its_own_row_unless_the_rule_spares_it
         ({"units": [{"sku": "S"}]}, 'the boxes hold 1 of line 1 of order "A", which needs 2'),
         ({"units": [{"sku": "X"}]}, "box 1 has a unit of sku X"),
         ({"units": [{"line": 1}] * 2}, 'box 1 of order "A" does not say where each unit lies'),
-        ({"units": [{"at": [0, 0, 0], "size": [4, 4, 4]}] * 2}, 'box 1 of order "A" has two units in one place'),
+        (
+            {"units": [{"at": [0, 0, 0], "size": [4, 4, 4]}] * 2},
+            'box 1 of order "A" has two units in one place',
+        ),
     ],
 )
 def test_check_says_what_is_wrong_with_a_box(change, fault):
@@ -218,9 +249,16 @@ def test_check_says_what_is_wrong_with_a_box(change, fault):
 
 
 def test_ranges_puts_each_objective_first(tmp_path):
-    write(tmp_path, CHEAP + "  few: {minimize: count(boxes), weight: 0}", lines=lines("A,S,3,8,8,8,1"), types=TYPES)
+    write(
+        tmp_path,
+        CHEAP + "  few: {minimize: count(boxes), weight: 0}",
+        lines=lines("A,S,3,8,8,8,1"),
+        types=TYPES,
+    )
     command = [sys.executable, "-m", "pickrule", "ranges", "spec.yaml"]
-    text, data = (subprocess.check_output(command + more, cwd=tmp_path, text=True) for more in ([], ["--json"]))
+    text, data = (
+        subprocess.check_output(command + more, cwd=tmp_path, text=True) for more in ([], ["--json"])
+    )
     assert json.loads(data)["objectives"] == [
         {"name": "cost", "proven": True, "least": 6, "greatest": 9, "values": {"cost": 6, "few": 3}},
         {"name": "few", "proven": True, "least": 1, "greatest": 3, "values": {"cost": 9, "few": 1}},

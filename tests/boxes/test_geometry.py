@@ -39,7 +39,10 @@ def lying(load, layout, walls, order=None):
 @given(SEEDS)
 def test_a_few_units_fit_just_if_brute_force_says_so(chance):
     walls, load = tight_load(chance, 4)
-    answer, possible = Loader().fit(load, walls, effort=1), placement(walls, tuple(shape for shape, _ in load))
+    answer, possible = (
+        Loader().fit(load, walls, effort=1),
+        placement(walls, tuple(shape for shape, _ in load)),
+    )
     assert (bool(answer.layout), answer.refuted) == (bool(possible), not possible)
     assert not (possible and cannot_fit(load, walls))
     assert not answer.layout or not list(faults(walls, *lying(load, answer.layout, walls)))
@@ -92,7 +95,9 @@ def exact(row):
 
 
 def faults_in(spec, plan):
-    items, types = ({next(iter(row.values())): row for row in spec["tables"][t]} for t in ("items", "box_types"))
+    items, types = (
+        {next(iter(row.values())): row for row in spec["tables"][t]} for t in ("items", "box_types")
+    )
     stacks = "stacked" in spec["rules"]["geometry"]["hard"]
     for box in plan.boxes:
         (batch,) = (batch for batch in plan.batches if batch.id == box.batch)
@@ -112,7 +117,9 @@ def test_every_unit_of_a_plan_lies_in_its_box_and_rests_on_something(chance, rou
     aisles = {"type": "aisles", "aisles": 4, "aisle_spacing": 2, "cross_aisles": [0, 10], "routing": routing}
     if routing:
         spec["layout"] = {"type": "sequence"} if routing == "sequence" else aisles
-        spec["rules"]["few"] = {"minimize": "count(batches)" if routing == "sequence" else "sum(batches.distance)"}
+        spec["rules"]["few"] = {
+            "minimize": "count(batches)" if routing == "sequence" else "sum(batches.distance)"
+        }
     problem = load_document(spec)
     plan = problem.solve(engine="cls", moves=50_000, workers=1)
     assert not list(faults_in(spec, plan))
@@ -139,15 +146,21 @@ def test_the_order_in_which_sides_are_listed_changes_nothing(chance):
 @settings(max_examples=60)
 @given(SEEDS)
 def test_check_accepts_just_the_placements_that_brute_force_does(chance):
-    items = [{"sku": f"S{n}", "upright": n == 0} | {side: chance.randint(1, 2) for side in SIDES} for n in range(3)]
+    items = [
+        {"sku": f"S{n}", "upright": n == 0} | {side: chance.randint(1, 2) for side in SIDES} for n in range(3)
+    ]
     rule = chance.choice(["box.fits", "box.stacked_in_pick_order"])
     tables = {"items": items, "box_types": [{"box_type": "T", "length": 4, "width": 3, "height": 5}]}
     tables["lines"] = [{"order": "A", "sku": item["sku"]} for item in items]
     problem = load_document({"pickrule": 1, "tables": tables, "rules": {"r": {"for": "box", "hard": rule}}})
     units = [(exact(item), item["upright"]) for item in items]
     for _ in range(10):
-        spots = [([chance.randint(0, top) for top in (2, 1, 3)], chance.sample(sides, 3)) for sides, _ in units]
-        listed = [{"line": n, "at": at, "size": list(map(int, size))} for n, (at, size) in enumerate(spots, 1)]
+        spots = [
+            ([chance.randint(0, top) for top in (2, 1, 3)], chance.sample(sides, 3)) for sides, _ in units
+        ]
+        listed = [
+            {"line": n, "at": at, "size": list(map(int, size))} for n, (at, size) in enumerate(spots, 1)
+        ]
         plan = {"batches": [{"orders": ["A"]}], "boxes": [{"order": "A", "type": "T", "units": listed}]}
         wrong = set(faults((4, 3, 5), units, spots, [1, 2, 3] if "stacked" in rule else None)) - {"floating"}
         assert problem.check(plan).valid == (not wrong)
