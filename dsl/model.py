@@ -104,6 +104,11 @@ class Model:
         return [duration({batch.serial: n}) for n in range(len(plan.members))]
 
     @cached_property
+    def stacks(self) -> bool:
+        """Does the order of picks matter to boxes?"""
+        return any(isinstance(rule.body, e.Stacked) for rule in self.rules)
+
+    @cached_property
     def priorities(self) -> list[int]:
         """Highest first: the order of the objective's entries."""
         return sorted({rule.priority for rule in self.rules if rule.kind != "hard"}, reverse=True)

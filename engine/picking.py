@@ -84,11 +84,17 @@ def with_geometry(model: Model, plan: Decisions) -> Decisions:
         return plan
 
     def judged(box: Box, turns: dict[int, list[int]]) -> Box:
-        fits = misfit(box, boxing) is None and {line: len(own) for line, own in turns.items()} == box.units_of
-        stacked = fits and is_stacked(box.spots, [turns[spot.line].pop() for spot in box.spots])
+        fits, all_picked = (
+            misfit(box, boxing) is None,
+            {n: len(own) for n, own in turns.items()} == box.units_of,
+        )
+        stacked = (
+            fits and all_picked and is_stacked(box.spots, [turns[spot.line].pop() for spot in box.spots])
+        )
         return replace(box, fits=fits, stacked=stacked)
 
-    return replace(plan, boxes=list(map(judged, plan.boxes, unit_turns(model, plan))))
+    turns = unit_turns(model, plan) if model.stacks else [{}] * len(plan.boxes)
+    return replace(plan, boxes=list(map(judged, plan.boxes, turns)))
 
 
 def mispacked(model: Model, plan: Decisions) -> list[tuple[int, int]]:

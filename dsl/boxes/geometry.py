@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from math import lcm
 
-from pickrule.dsl.boxes.box import Box, Boxing, Spot
+from pickrule.dsl.boxes.box import Box, Boxing, Size, Spot
 
 
 def misfit(box: Box, boxing: Boxing) -> str | None:
@@ -12,22 +13,46 @@ def misfit(box: Box, boxing: Boxing) -> str | None:
     inside = boxing.insides[box.type] if boxing.insides else None
     if inside is None or Counter(spot.line for spot in box.spots) != box.units_of:
         return "does not say where each unit lies"
-    for line, at, size in dict.fromkeys(box.spots):
-        own = boxing.sizes[line]
-        if own is None or sorted(size) != sorted(own):
+    if any(boxing.sizes[line] is None for line in box.units_of):
+        return "has a unit whose item has no size"
+    items = [Spot(line, inside, boxing.sizes[line] or inside) for line in box.units_of]
+    whole = _in_whole_numbers([*items, *box.spots])
+    walls, sizes, spots = (
+        whole[0].at,
+        {own.line: own.size for own in whole[: len(items)]},
+        whole[len(items) :],
+    )
+    for line, at, size in spots:
+        if sorted(size) != sorted(sizes[line]):
             return "has a unit whose size is not that of its item"
-        if boxing.upright[line] and size[2] != own[2]:
+        if boxing.upright[line] and size[2] != sizes[line][2]:
             return "has an upright unit on its side"
-        if min(at) < 0 or any(at[axis] + size[axis] > inside[axis] for axis in range(3)):
+        if (
+            min(at) < 0
+            or at[0] + size[0] > walls[0]
+            or at[1] + size[1] > walls[1]
+            or at[2] + size[2] > walls[2]
+        ):
             return "has a unit that goes through a wall"
-    pairs = one_over_another(box.spots)
-    if any(lower.at[2] + lower.size[2] > upper.at[2] for lower, upper in pairs):
+    if any(lower.at[2] + lower.size[2] > upper.at[2] for lower, upper in one_over_another(spots)):
         return "has two units in one place"
     return None
 
 
+def _in_whole_numbers(spots: Sequence[Spot]) -> Sequence[Spot]:
+    """All on one scale. Python compares fractions many times more slowly."""
+    scale = lcm(*{side.denominator for spot in spots for side in spot.at + spot.size})
+
+    def scaled(sides: Size) -> Size:
+        x, y, z = (side.numerator * (scale // side.denominator) for side in sides)
+        return x, y, z
+
+    return spots if scale == 1 else [Spot(line, scaled(at), scaled(size)) for line, at, size in spots]
+
+
 def is_stacked(spots: Sequence[Spot], turns: Sequence[int]) -> bool:
     """`turns` has, for each unit, when it is picked. No two may be in one place."""
+    spots = _in_whole_numbers(spots)
     turn = dict(zip(spots, turns, strict=True))
     return all(turn[lower] <= turn[upper] for lower, upper in one_over_another(spots))
 

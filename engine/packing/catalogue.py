@@ -93,8 +93,8 @@ class Catalogue:
             result.complete = pack_exhaustively(judge, result.front, go_on)
             result.complete &= result.front.complete and not any(p.worth.doubtful for p in result.front)
         blamed = dict(judge.blamed)
-        if not result.is_packed and (misfit := proofs.misfit()) is not None:
-            result.complete, result.misfit, blamed = True, misfit, judge.blamed
+        if not result.is_packed and (misfit := proofs.misfit()):
+            result.complete, (result.misfit, blamed) = True, misfit
         if not (result.complete and result.is_packed):
             filling.box_by_box(go_on)
         for n in range(0 if result.complete else _ROUNDS[effort] + 1):

@@ -3,11 +3,10 @@
 import random
 from collections.abc import Callable, Sequence
 from itertools import compress
-from operator import add, sub
+from operator import add, mul, sub
 
 from pickrule.engine.packing.front import FITS, LOOSE, Counts, Crate, Front
-from pickrule.engine.packing.judge import Judge, load_of
-from pickrule.engine.packing.proofs import Resource
+from pickrule.engine.packing.judge import Judge, Resource, load_of
 
 _TRIES = 8, 40, 200  # at filling one box, by effort
 
@@ -33,7 +32,7 @@ class Filling:
         return float(max(parts, default=1))
 
     def _bulk(self, counts: Counts) -> float:
-        return sum(share * count for share, count in zip(self._shares, counts, strict=True))
+        return float(sum(map(mul, self._shares, counts)))
 
     def _real(self, box_type: int, counts: Counts) -> list[Crate]:
         """Perhaps with a violation that more units could mend."""
@@ -47,11 +46,7 @@ class Filling:
         return next((crate for box_type in ranked for crate in self._real(box_type, counts)), None)
 
     def _is_within_limits(self, box_type: int, counts: Counts) -> bool:
-        return all(
-            (most := room[box_type]) is None
-            or sum(a * n for a, n in zip(amounts, counts, strict=True)) <= most
-            for _, amounts, room in self._resources
-        )
+        return not any(resource.excess(box_type, counts) for resource in self._resources)
 
     def consider(self, crates: Sequence[Crate]) -> None:
         worth = self._judge.total(crates)
@@ -155,7 +150,7 @@ class Filling:
             (amounts, most) for _, amounts, room in self._resources if (most := room[box_type]) is not None
         ]
         spare = [most - sum(a * n for a, n in zip(amounts, start, strict=True)) for amounts, most in limits]
-        has_other_rules = sum(part.final for part in judge.scales.of_box) > len(judge.scales.limits)
+        has_other_rules = any(scale.final for scale in judge.scales.others)
         for kind in order:
             fits = (
                 room // amounts[kind]
@@ -163,7 +158,7 @@ class Filling:
                 if amounts[kind]
             )
             low, high = counts[kind], min([left[kind], *(counts[kind] + max(int(n), 0) for n in fits)])
-            if high > low and not self._real(box_type, tuple(int(other == kind) for other in self._kinds)):
+            if high > low and not self._real(box_type, judge.single(kind)):
                 high = low
             trial = high
             while has_other_rules and low < high:

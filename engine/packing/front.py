@@ -16,7 +16,7 @@ class Worth(NamedTuple):
     """All that rules can tell of some boxes. It adds up."""
 
     violation: Number
-    costs: tuple[Number, ...]  # by priority, highest first
+    costs: tuple[Number, ...]  # by priority, highest first, on a finer scale
     lower: tuple[Number, ...]  # sums of which less is never worse
     exact: tuple[Number, ...]  # the other sums
     looks: tuple[int, ...]  # a number for each box, sorted

@@ -11,7 +11,7 @@ from pickrule.dsl.boxes.box import Size
 from pickrule.dsl.evaluate import Evaluator
 from pickrule.dsl.floor.grounds import SortKey
 from pickrule.dsl.model import Model
-from pickrule.dsl.tree import children, contains, walk
+from pickrule.dsl.tree import children, walk
 from pickrule.engine.analysis.tabulate import attempt
 from pickrule.engine.loading.shapes import Shape, Sides
 from pickrule.engine.packing.reading import Reading
@@ -27,7 +27,8 @@ Sequencing = Literal["no stacking", "known", "tied", "by line", "by unit"]
 class Job:
     """Some units of one order, kind by kind. Equal jobs have the same packings."""
 
-    pattern: Hashable
+    traits: Hashable  # what rules read of the order
+    numbers: tuple[int, ...]  # equal for kinds that are alike, in any job
     counts: tuple[int, ...]
     order: int = field(compare=False)
     kinds: Sequence[Contents] = field(compare=False)
@@ -86,8 +87,8 @@ class Kinds:
             groups.setdefault(line if self._unique else self._kind_of(line), []).append((line, units))
         kinds = sorted(map(tuple, groups.values()), key=lambda lines: self._rank(lines[0][0]))
         traits = tuple(attempt(value, {serial: order}) for serial, value in self._of_order)
-        pattern = traits, tuple(self._kind_of(lines[0][0]) for lines in kinds)
-        return Job(pattern, tuple(sum(units for _, units in lines) for lines in kinds), order, kinds)
+        numbers = tuple(self._kind_of(lines[0][0]) for lines in kinds)
+        return Job(traits, numbers, tuple(sum(units for _, units in lines) for lines in kinds), order, kinds)
 
     def _rank(self, line: int) -> tuple[int, ...]:
         if not self._unique:
@@ -97,7 +98,7 @@ class Kinds:
 
 
 def _sequencing(model: Model) -> Sequencing:
-    if not any(contains(rule.body, e.Stacked) for rule in model.rules):
+    if not model.stacks:
         return "no stacking"
     if model.floor is None:
         return "known"

@@ -190,9 +190,7 @@ class Packed:
         ]
         drafts.sort(key=lambda draft: draft[0])
         plan = replace(plan, members=members, boxes=numbered([box for box, *_ in drafts]), packings=())
-        turns = (
-            unit_turns(model, plan) if self._scales.kinds.sequencing != "no stacking" else [{}] * len(drafts)
-        )
+        turns = unit_turns(model, plan) if model.stacks else [{}] * len(drafts)
         boxes = [
             self._options.placed(box, option.job, option.crates[n], own)
             if option.job and option.crates[n].layouts

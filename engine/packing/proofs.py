@@ -1,56 +1,40 @@
 """What can be shown of a job that is too large to try every packing of."""
 
 from collections.abc import Iterator
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from operator import mul
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Rule
-from pickrule.dsl.tree import contains
-from pickrule.engine.packing.front import LOOSE, Counts, Crate, Worth
-from pickrule.engine.packing.judge import Judge
+from pickrule.engine.packing.front import Counts, Crate, Worth
+from pickrule.engine.packing.judge import Judge, Resource
 
 _MOST_CHOICES, _MOST_BOXES = 3000, 60
-
-
-class Resource(NamedTuple):
-    """Something that adds up in a box. A type with no limit to it has None."""
-
-    rule: Rule
-    amounts: list[Number]  # for a unit of each kind
-    room: list[Number | None]
 
 
 class Proofs:
     def __init__(self, judge: Judge) -> None:
         self._judge, self._scales, self._whole = judge, judge.scales, judge.job.counts
-        self._types, kinds = range(judge.scales.types), range(len(self._whole))
-        self._singles = [tuple(int(kind == other) for other in kinds) for kind in kinds]
+        self._types, self._needs_fit = (
+            range(judge.scales.types),
+            judge.fact("needs fit", self._find_fit_rules),
+        )
 
-    @cached_property
-    def _needs_fit(self) -> list[Rule | None]:
+    def _find_fit_rules(self) -> list[Rule | None]:
         """For each type, a rule by which its units must fit whatever they are."""
-        plain = [scale for scale in self._scales.geometric if not contains(scale.expr, e.Copies)]
-        loose = (self._judge.box(box_type, self._whole, LOOSE) for box_type in self._types)
-        return [
-            next((scale.rule for scale in plain if self._judge.on(box, scale.value)), None) for box in loose
-        ]
+        asking = (self._judge.asking(box_type, self._whole) for box_type in range(self._scales.types))
+        return [next((scale.rule for scale in own if not scale.reads_units), None) for own in asking]
 
     @cached_property
     def resources(self) -> list[Resource]:
-        judge, kinds, found = self._judge, self._scales.kinds, []
-        boxes = [judge.box(box_type, self._whole) for box_type in self._types]
-        for limit in self._scales.limits:
-            room = [-judge.on(box, limit.excess) if judge.on(box, limit.applies) else None for box in boxes]
-            amounts = [judge.on(judge.box(0, single), limit.amount) for single in self._singles]
-            found.append(Resource(limit.rule, amounts, room))
-        if rule := next(filter(None, self._needs_fit), None):
-            shapes = (kinds.shapes[lines[0][0]] for lines in judge.job.kinds)
-            walls = (own if needs else None for own, needs in zip(kinds.walls, self._needs_fit, strict=True))
-            volumes: list[Number | None] = [own[0] * own[1] * own[2] if own else None for own in walls]
-            found.append(Resource(rule, [shape.volume if shape else 0 for shape in shapes], volumes))
-        return found
+        """The judge's limits, and volume where units must fit."""
+        judge, kinds, rule = self._judge, self._scales.kinds, next(filter(None, self._needs_fit), None)
+        if rule is None:
+            return judge.limits
+        shapes = (kinds.shapes[lines[0][0]] for lines in judge.job.kinds)
+        walls = (own if needs else None for own, needs in zip(kinds.walls, self._needs_fit, strict=True))
+        volumes: list[Number | None] = [own[0] * own[1] * own[2] if own else None for own in walls]
+        return [*judge.limits, Resource(rule, [shape.volume if shape else 0 for shape in shapes], volumes)]
 
     def _refuses(self, box_type: int, counts: Counts) -> bool:
         """Is no box of this type valid that has at least these units?"""
@@ -59,25 +43,30 @@ class Proofs:
             self._needs_fit[box_type] and not judge.crates(box_type, counts)
         )
 
-    @cached_property
-    def _holders(self) -> list[set[int]]:
-        return [{t for t in self._types if not self._refuses(t, single)} for single in self._singles]
+    def _find_holders(self, kind: int) -> tuple[set[int], dict[Rule, None]]:
+        """The types that one unit may go in, and the rules that keep it out of others."""
+        fresh = Proofs(Judge(self._scales, self._judge.job, self._judge.effort))
+        return {
+            t for t in self._types if not fresh._refuses(t, fresh._judge.single(kind))
+        }, fresh._judge.blamed
 
-    def misfit(self) -> int | None:
-        """A kind that can go in no box. The judge then blames just the rules that keep it out."""
-        kind = next((kind for kind, types in enumerate(self._holders) if not types), None)
-        if kind is not None:
-            fresh = Proofs(Judge(self._scales, self._judge.job, self._judge.effort))
-            for box_type in self._types:
-                fresh._refuses(box_type, self._singles[kind])
-            self._judge.blamed = fresh._judge.blamed
-        return kind
+    @cached_property
+    def _holders(self) -> list[tuple[set[int], dict[Rule, None]]]:
+        numbers = enumerate(self._judge.job.numbers)
+        return [
+            self._judge.fact(("holders", own), partial(self._find_holders, kind)) for kind, own in numbers
+        ]
+
+    def misfit(self) -> tuple[int, dict[Rule, None]] | None:
+        """A kind that can go in no box, and the rules that keep it out."""
+        return next(((kind, rules) for kind, (types, rules) in enumerate(self._holders) if not types), None)
 
     def nothing_beats(self, best: Worth | None) -> bool:
         """Can no valid packing cost less than that? With None: is there no valid packing at all?"""
         scales, judge = self._scales, self._judge
-        costs = [part for part in scales.of_box if part.level >= 0]
-        if not scales.counts_boxes_only or (best and any(contains(part.expr, e.Copies) for part in costs)):
+        if not scales.counts_boxes_only or (
+            best and any(s.level >= 0 and s.reads_units for s in scales.of_box)
+        ):
             return False
         prices = [judge.hope(box_type, self._whole)._replace(violation=0) for box_type in self._types]
         if best and any(min(price.costs, default=0) < 0 for price in prices):
@@ -101,7 +90,7 @@ class Proofs:
     def _may_hold(self, types: list[int]) -> bool:
         judge = self._judge
         for rule, amounts, room in self.resources:
-            needed = sum(amount * count for amount, count in zip(amounts, self._whole, strict=True))
+            needed = sum(map(mul, amounts, self._whole))
             if all(room[t] is not None for t in types) and needed > sum(room[t] or 0 for t in types):
                 judge.blamed[rule] = None
                 return False
@@ -109,4 +98,7 @@ class Proofs:
             return not judge.hope(types[0], self._whole).violation and bool(
                 judge.crates(types[0], self._whole)
             )
-        return not any(holders.isdisjoint(types) for holders in self._holders)
+        for _, rules in (holders for holders in self._holders if holders[0].isdisjoint(types)):
+            judge.blamed |= rules
+            return False
+        return True

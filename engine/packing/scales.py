@@ -1,11 +1,13 @@
 """The rules about boxes, made ready to be tried on many."""
 
 from collections.abc import Hashable, Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import NUMBER
 from pickrule.dsl.evaluate import Closure, Evaluator
+from pickrule.dsl.exact import DECIMALS, Number, tidy
 from pickrule.dsl.model import Model, Rule
 from pickrule.dsl.tree import contains, substitute, walk
 from pickrule.engine.loading.loader import Loader
@@ -13,6 +15,8 @@ from pickrule.engine.packing.front import FITS, LOOSE, STACKED
 from pickrule.engine.packing.kinds import Kinds
 from pickrule.engine.packing.polarity import WITH, leaves, only_rises_with_units, sign_of
 from pickrule.engine.packing.reading import Part, Reading, read_rules
+
+FINER = 10**DECIMALS
 
 
 class Scale(NamedTuple):
@@ -22,13 +26,15 @@ class Scale(NamedTuple):
     level: int
     expr: e.Expr
     value: Closure
-    final: bool = False  # can no further unit mend it?
+    final: bool  # can no further unit mend it?
+    reads_units: bool
+    reads_type: bool
 
 
 class Limit(NamedTuple):
     """A hard rule that holds just if the box's units add up to no more than its type allows."""
 
-    rule: Rule
+    scale: Scale
     applies: Closure
     amount: Closure  # of the units in a box
     excess: Closure  # of an empty box: below 0 by what it may hold
@@ -46,12 +52,16 @@ class Scales:
         self.geometric = [scale for scale in of_box if contains(scale.expr, e.Geometric)]
         self.of_box = [scale for scale in of_box if not contains(scale.expr, e.Geometric)]
         self.limits = [limit for scale in self.of_box if scale.level < 0 for limit in self._limit(scale)]
+        self.others = [
+            scale for scale in self.of_box if all(limit.scale is not scale for limit in self.limits)
+        ]
         self.lower = [(m.sign, self._lenient(m.value), m.shared) for m in reading.measures if m.sign]
         self.exact = [(self._lenient(m.value), m.shared) for m in reading.measures if not m.sign]
         self.looks = [(self._lenient(m.value), m.shared) for m in reading.looks]
         self.wanted = max(map(geometry_in, reading.shared_geometry), default=LOOSE)
         self._numbers: dict[Hashable, int] = {}
         self.shown: list[tuple[Any, ...]] = []  # the looks that have each number
+        self.facts: dict[Hashable, dict[Hashable, Any]] = {}  # what judges have found, by the order's traits
 
     def _lenient(self, expr: e.Expr) -> Closure:
         """A sum may be read only where some test lets it."""
@@ -59,9 +69,11 @@ class Scales:
 
     def _scale(self, part: Part) -> Scale:
         rule, expr = part
-        if rule.kind == "hard":
-            return Scale(rule, -1, expr, self._lenient(expr), only_rises_with_units(expr))
-        return Scale(rule, self.model.priorities.index(rule.priority), expr, self._lenient(expr))
+        level = -1 if rule.kind == "hard" else self.model.priorities.index(rule.priority)
+        reads = contains(expr, e.Copies), contains(expr, e.TypeOf)
+        return Scale(
+            rule, level, expr, self._lenient(expr), level < 0 and only_rises_with_units(expr), *reads
+        )
 
     def _limit(self, scale: Scale) -> Iterator[Limit]:
         match scale.expr:
@@ -71,7 +83,7 @@ class Scales:
                 if plain and len(sums) == 1 and _is_addend(sums[0], line):
                     rest = substitute(line, {sums[0]: e.ZERO})
                     if not contains(rest, e.Copies):
-                        yield Limit(scale.rule, *map(self._lenient, (e.total(filters), sums[0], rest)))
+                        yield Limit(scale, *map(self._lenient, (e.total(filters), sums[0], rest)))
 
     def number_of(self, looks: tuple[Any, ...]) -> int:
         if looks not in self._numbers:
@@ -79,7 +91,7 @@ class Scales:
             self.shown.append(looks)
         return self._numbers[looks]
 
-    @property
+    @cached_property
     def counts_boxes_only(self) -> bool:
         """Do the rules about one order read nothing but how many boxes it has, and never gain by more?"""
         count = e.total((), e.ONE)
@@ -107,6 +119,11 @@ def _is_addend(part: e.Expr, line: e.Expr) -> bool:
         return not (isinstance(node, e.Call) and node.op in ("+", "-"))
 
     return (part, WITH) in leaves(line, is_leaf)
+
+
+def whole_if_can(amount: Number) -> Number:
+    """On a finer scale. Python adds whole numbers many times faster than fractions."""
+    return tidy(amount * FINER)
 
 
 def reading_scope(reading: Reading, order: int) -> dict[int, Any]:

@@ -7,7 +7,6 @@ from itertools import groupby, permutations, product
 
 from hypothesis import strategies as st
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.boxes.box import Box, Spot
 from pickrule.dsl.evaluate import Decisions
 from pickrule.engine.picking import lines_picked, pick_orders
@@ -209,7 +208,7 @@ def with_geometry(model, plan):
     """Where stacking matters, each route is the shortest that it allows."""
     if not model.boxing.insides:
         return plan
-    if not any(isinstance(rule.body, e.Stacked) for rule in model.rules):
+    if not model.stacks:
         return replace(plan, boxes=[placed(model, box) for box in plan.boxes])
     routes = list(plan.routes)
     for n, lines in enumerate(lines_picked(model, plan) if model.floor else ()):
