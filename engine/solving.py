@@ -21,6 +21,10 @@ from pickrule.engine.sourcing import is_sound
 ENGINES = ("auto", "cls", "cpsat")
 _PROVABLE_ORDERS = 12  # up to here CP-SAT usually proves the optimum within a second or two
 _REFUTABLE_ORDERS = 60
+_SECONDS_TO_CUT_AN_ORDER, _MOVES_PER_SECOND = (
+    0.05,
+    500_000,
+)  # with less, a search of fine parcels gets nowhere
 
 
 class InternalError(Exception):
@@ -94,6 +98,9 @@ def solve(analysis: Analysis, engine: str, limits: Limits) -> tuple[Outcome, Sco
 
 def _solve_split(model: Model, engine: str, limits: Limits) -> tuple[Outcome, Score | None]:
     """Finer parcels allow more plans, but make good ones harder to find. So it tries whole boxes first."""
+    budget = limits.moves / _MOVES_PER_SECOND if limits.moves else limits.seconds_left
+    if budget < _SECONDS_TO_CUT_AN_ORDER * model.data.orders.size:
+        return _solve_with_boxes(model, engine, limits, whole_boxes=True)
     moves, half = limits.moves and -(-limits.moves // 2), limits.seconds_left / 2
     early = replace(limits, deadline=limits.deadline - half, moves=moves)
     coarse = _solve_with_boxes(model, engine, early, whole_boxes=True)

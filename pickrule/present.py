@@ -167,13 +167,17 @@ def left_out_of(model: Model, plan: Decisions) -> tuple[str, ...]:
     return tuple(key for order, key in enumerate(model.data.orders.keys) if order not in planned)
 
 
-def rules_of(model: Model, plan: Decisions, score: Score, ids: Ids) -> tuple[RuleResult, ...]:
+def rules_of(
+    model: Model, plan: Decisions, score: Score, ids: Ids, searched: bool = False
+) -> tuple[RuleResult, ...]:
     boxes = dict(zip(plan.boxes, ids.boxes, strict=True))
 
     def in_words(rule: Rule, breach: Breach) -> str:
         about: dict[e.Expr, Any] = dict(breach.about)
         if model.boxing and isinstance(rule.body, e.Geometric) and (box := about.get(rule.body.box)):
             why = misfit(box, model.boxing) or "has a unit under one that is picked before it"
+            if searched and not box.spots:
+                why = "could not be loaded" + " in a way that suits every order of picking" * model.stacks
             return f'box {boxes[box]} of order "{model.data.orders.keys[box.order]}" {why}'
         return _in_words(breach, ids.batches, boxes)
 

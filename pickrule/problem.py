@@ -94,7 +94,9 @@ class Problem:
                 engine=outcome.engine,
                 objective=scored.objective if scored and decisions else None,
                 bound=outcome.bound,
-                rules=present.rules_of(model, shown, scored, numbers) if shown and scored else (),
+                rules=present.rules_of(model, shown, scored, numbers, searched=True)
+                if shown and scored
+                else (),
                 batches=present.batches_of(model, decisions, numbers) if decisions else (),
                 boxes=present.boxes_of(model, decisions, numbers) if decisions else None,
                 left_out=present.left_out_of(model, decisions) if decisions else (),

@@ -10,6 +10,7 @@ from typing import Any
 from pickrule.boxes import Boxes
 from pickrule.documents import Document, Given, name_in, row_named
 from pickrule.dsl.boxes.box import Box
+from pickrule.dsl.boxes.geometry import misfit
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error, listed
@@ -38,7 +39,7 @@ class Recollection:
 
     def batches(self, data: Dataset, schedule: Schedule | None, split: bool) -> Earlier:
         if split and self._given:
-            remedy = "Leave the orders that are done out of the tables, and solve with --now alone."
+            remedy = "Leave what is done out of the tables, and plan afresh. --now works by itself."
             raise error(None, "a spec with `split` cannot start from an earlier plan", remedy)
         document, now = self._document, self._moment(schedule)
         ids = Counter(number for number, _ in document.batches)
@@ -123,10 +124,10 @@ class Recollection:
         return self._with_boxes(self._with_picks(model))
 
     def _with_boxes(self, model: Model) -> Model:
-        """A frozen order keeps its boxes, if they still hold just its lines."""
+        """A frozen order keeps its boxes, if they still hold just its lines, in the sizes of today."""
         if model.boxing is None or not model.earlier.frozen:
             return model
-        faults, plan, kept = list[str](), frozen_plan(model), list[Box]()
+        faults, stale, plan, kept = list[str](), list[str](), frozen_plan(model), list[Box]()
         reader, by_order = Boxes(model, self._document, faults), dict[int | None, list[Any]]()
         for entry in reader.entries:
             by_order.setdefault(_order(entry.get("order", ""), model.data), []).append(entry)
@@ -138,7 +139,16 @@ class Recollection:
                     for e in by_order.get(order, ())
                 ]
                 boxes = reader.read(entries, Decisions([[order]]), [0])[0].boxes
-                kept += [] if faults else [replace(box, batch=batch) for box in boxes]
+                if faults or any(
+                    box.spots and model.boxing.insides and misfit(box, model.boxing) for box in boxes
+                ):
+                    stale.append(model.data.orders.keys[order])
+                else:
+                    kept += [replace(box, batch=batch) for box in boxes]
+        if stale:
+            message = f"frozen boxes no longer match the data, so these are packed anew: {listed(stale)}"
+            remedy = "Their lines, an item's size or a box type has changed since the earlier plan."
+            self._notes.append(Diagnostic("warning", message, None, remedy))
         judged = with_geometry(model, replace(plan, boxes=sorted(kept))).boxes
         frozen = {order: list(own) for order, own in groupby(judged, lambda box: box.order)}
         return replace(model, earlier=replace(model.earlier, boxes=frozen))

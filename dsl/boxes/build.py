@@ -6,13 +6,15 @@ from typing import Any, cast
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.boxes.box import Boxing, Size
+from pickrule.dsl.data.column import Column
 from pickrule.dsl.data.dataset import Dataset, hidden
-from pickrule.dsl.data.types import Table
+from pickrule.dsl.data.types import CONDITION, Field, Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error
 from pickrule.dsl.evaluate import DataFault, Evaluator
 from pickrule.dsl.exact import written
 from pickrule.dsl.model import Rule
 from pickrule.dsl.resolve.resolver import Resolver, Scope
+from pickrule.dsl.resolve.values import Operand
 from pickrule.dsl.spec.records import Spec
 from pickrule.dsl.syntax import Attribute, Name
 from pickrule.dsl.tree import contains, walk
@@ -84,6 +86,18 @@ def with_sizes(
     )
 
 
+def _as_flag(operand: Operand) -> e.Expr:
+    match operand.value:
+        case e.Read(row=row, field=Field(column=Column() as column)):
+            if column.yes_or_no is None:
+                message = f'column "{column.header}" is not yes or no'
+                raise column.misfit("condition") or error(
+                    column.header_place, message, "Write `yes`, `no` or nothing."
+                )
+            return e.read(row, Field(column.name, CONDITION, list(column.yes_or_no)))
+    return operand.condition()
+
+
 class _Reader:
     """A line's size is its own or its item's. A location may have columns of the same names."""
 
@@ -105,7 +119,7 @@ class _Reader:
             owner = Attribute(place, "line.item", owner, Name(place, "item"))
         syntax = Attribute(place, f"{owner.text}.{name}", owner, Name(place, name))
         operand = self._resolver.operand(syntax, Scope({table.noun: row}))
-        expr = operand.condition() if name == "upright" else operand.number()
+        expr = _as_flag(operand) if name == "upright" else operand.number()
         if expr.decided:
             raise operand.fault("depends on the plan", "A size may read the data and `params` only.")
         value = Evaluator().value(expr)

@@ -1,11 +1,13 @@
 """The built-in names that a `box_types` table brings, and those that `split` changes."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.boxes.box import Boxing
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import BATCH, BOX, CONDITION, NUMBER
+from pickrule.dsl.resolve.collections import named
 from pickrule.dsl.resolve.values import Collection, Value
 from pickrule.dsl.time.schedule import Schedule
 from pickrule.dsl.tree import rebuild
@@ -59,6 +61,12 @@ def boxed(row: e.Expr, noun: str, name: str, data: Dataset, boxing: Boxing) -> V
             unit = e.Share(line.type, line, e.ONE, e.BatchOfBox(BATCH, row))
             return Collection((lines, e.For(copy, e.Copies(row, line))), (unit,))
     return None
+
+
+def boxes_of_type(box_type: e.Expr, data: Dataset) -> Collection:
+    every, (naming, own) = all_boxes(data, may_be_empty=True), named(box_type, "box_type")
+    same = e.Where(e.check("==", e.TypeOf(box_type.type, every.items[0]), own))
+    return replace(every, clauses=(*naming, *every.clauses, same))
 
 
 def picked_in(batch: e.Expr, lines: Collection) -> Collection:

@@ -9,7 +9,7 @@ from pickrule.dsl.data.dataset import LINKS, Dataset
 from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Table
 from pickrule.dsl.diagnostics import InputError, closest, error, suggest
 from pickrule.dsl.parts import is_picked, reads_place, taken
-from pickrule.dsl.resolve.boxes import BOX_FIELDS, boxed, picked_in, span_of_split
+from pickrule.dsl.resolve.boxes import BOX_FIELDS, boxed, boxes_of_type, picked_in, span_of_split
 from pickrule.dsl.resolve.collections import named
 from pickrule.dsl.resolve.remedies import REMEDIES
 from pickrule.dsl.resolve.values import Collection, Operand, Value
@@ -24,6 +24,7 @@ _BUILT_IN = {
     "line": ("order",),
     "policy": ("id", "batches"),
     "box": BOX_FIELDS,
+    "box_type": ("id", "boxes"),
 }
 
 
@@ -155,6 +156,8 @@ class Fields:
             return self._lines_of(row)
         if name.text == "batch" and noun == "line" and not self.world.split:
             return e.BatchOf(BATCH, e.read(row, self.data.links["order"]))
+        if name.text == "boxes" and noun == "box_type":
+            return boxes_of_type(row, self.data)
         return _of_earlier(row, name.text, self.world) if noun == "order" else None
 
     def _lines_of(self, owner: e.Expr) -> Collection:

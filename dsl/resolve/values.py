@@ -148,6 +148,9 @@ class Operand:
         remedy = remedies.get(
             (found.kind, wanted), "Check the expression, or set the column's type with `types`."
         )
+        match self.value:
+            case e.Read(row=row, field=field) if row.type.table and field is row.type.table.id:
+                remedy = f"It is its table's key, and keys are text. To convert it, write `number({text})`."
         return self.fault(f"is {found}, but {wanted} is needed", remedy)
 
 

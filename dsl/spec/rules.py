@@ -90,7 +90,8 @@ def _head(scalar: Scalar) -> tuple[Loop | Filter, ...]:
     if word.isidentifier():
         singular = [one for one, many in COLLECTION_OF.items() if many == word]
         remedy = f"Write `for: {singular[0]}`." if singular else suggest(word, COLLECTION_OF)
-        raise error(
-            place, f'a rule cannot be for "{word}"', f"{remedy}\nOr write a loop, such as `row in {word}`."
-        )
+        remedy += f"\nOr write a loop, such as `row in {word}`."
+        if word in ("unit", "units"):
+            remedy = "Write `for: box in boxes for unit in box.units`."
+        raise error(place, f'a rule cannot be for "{word}"', remedy)
     return parse_head(scalar)

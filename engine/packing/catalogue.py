@@ -28,6 +28,7 @@ class Result:
     front: Front = field(default_factory=lambda: Front(_MOST_PACKINGS))
     nearest: Packing | None = None
     complete: bool = False
+    effort: int = 0
     blamed: tuple[Rule, ...] = ()
     misfit: int | None = None  # a kind that goes in no box
 
@@ -46,7 +47,7 @@ class Catalogue:
     """Jobs that have a packing are refined for a share of the budget. Those that lack one may take it all."""
 
     def __init__(self, scales: Scales, limits: Limits, share: float = _SHARE) -> None:
-        self._scales, self._limits, self.results = scales, limits, dict[Job, Result]()
+        self.scales, self._limits, self.results = scales, limits, dict[Job, Result]()
         self._began, self._seconds, self._share = time.monotonic(), limits.seconds_left, share
 
     def _spent(self) -> float:
@@ -55,7 +56,7 @@ class Catalogue:
             return 1.0
         if limits.moves is None:
             return (time.monotonic() - self._began) / max(self._seconds, 1e-9)
-        return self._scales.loader.work / _WORK_PER_MOVE / max(limits.moves, 1_000_000)
+        return self.scales.loader.work / _WORK_PER_MOVE / max(limits.moves, 1_000_000)
 
     def add(self, jobs: Iterable[Job]) -> None:
         """With the least effort."""
@@ -67,7 +68,9 @@ class Catalogue:
 
     def refine(self) -> None:
         for effort in range(1, MOST_EFFORT + 1):
-            open_ones = [job for job, result in self.results.items() if not result.complete]
+            open_ones = [
+                job for job, result in self.results.items() if not result.complete and result.effort < effort
+            ]
             for job in sorted(open_ones, key=lambda job: (self.results[job].is_packed, sum(job.counts))):
                 until = self._share if self.results[job].is_packed else 0.9
                 if self._spent() < until:
@@ -75,8 +78,8 @@ class Catalogue:
                     self._work_on(job, effort, until)
 
     def _work_on(self, job: Job, effort: int, until: float) -> None:
-        result, judge = self.results[job], Judge(self._scales, job, effort)
-        proofs, earlier = Proofs(judge), result.packings
+        result, judge = self.results[job], Judge(self.scales, job, effort)
+        proofs, earlier, result.effort = Proofs(judge), result.packings, effort
 
         def go_on() -> bool:
             return self._spent() < until
@@ -107,7 +110,7 @@ class Catalogue:
 
     def _is_proven(self, proofs: Proofs, result: Result) -> bool:
         best = result.packings[0].worth if result.is_packed else None
-        return not (best and (best.ties or self._scales.reading.is_shared)) and proofs.nothing_beats(best)
+        return not (best and (best.ties or self.scales.reading.is_shared)) and proofs.nothing_beats(best)
 
 
 def _packing(judge: Judge, crates: list[Crate]) -> Packing | None:

@@ -12,10 +12,11 @@ from pickrule.dsl.time.physics import physics_of
 from pickrule.dsl.tree import contains
 from pickrule.engine.outcome import Conflict, Limits
 from pickrule.engine.packing.catalogue import Catalogue
+from pickrule.engine.packing.cutting import first_boxes
 from pickrule.engine.packing.judge import numbered
-from pickrule.engine.packing.kinds import Contents, Job
+from pickrule.engine.packing.kinds import Job
 from pickrule.engine.packing.options import Option, Options
-from pickrule.engine.packing.parcels import Family, family_of, riding_alone, single_units
+from pickrule.engine.packing.parcels import Family, family_of, single_units
 from pickrule.engine.packing.restating import Restating, WholeOrders
 from pickrule.engine.packing.scales import Scales
 from pickrule.engine.packing.splitting import SplitOrders
@@ -39,48 +40,36 @@ class Packed:
         self._contents = {n: tuple((line, units[line]) for line in lines[n] if units[line]) for n in orders}
         self._jobs = {order: self._scales.kinds.job(order, own) for order, own in self._contents.items()}
         self._split: SplitOrders | None = None
-        self._families = self._cut(whole_boxes) if original.boxing.split else []
+        self._families = list(self._cut(whole_boxes)) if original.boxing.split else []
         self._groups = [
             [self._scales.kinds.job(f.order, group) for group in f.groups()] for f in self._families
         ]
         self._catalogue.add([*self._jobs.values(), *(job for jobs in self._groups for job in jobs)])
-        self.conflict = tuple(self._unpackable())
+        self.conflict = tuple(self._broken_by_frozen()) or tuple(self._unpackable())
         if not self.conflict:
             self._catalogue.refine()
             self.conflict = tuple(self._unpackable())
         if not self.conflict:
             self.model = self._with_parcels() if self._families else self._with_whole_orders()
 
-    def _cut(self, whole_boxes: bool) -> list[Family]:
-        """A larger order has a family for each box of a packing in which every box could ride alone."""
+    def _cut(self, whole_boxes: bool) -> Iterator[Family]:
+        """An order that is not cut into single units has a family for each box of its first packing."""
         model, size = self._original, self._original.data.orders.size
-        small = {
-            order: None if whole_boxes else single_units(order, own, size)
-            for order, own in self._contents.items()
-        }
+        small = {n: None if whole_boxes else single_units(n, own, size) for n, own in self._contents.items()}
         large = {order: own for order, own in self._contents.items() if not small[order]}
-        boxes: dict[int, list[Contents]] = {}
-        for rules in ((*model.rules, *riding_alone(model)), model.rules):
-            scales = Scales(replace(model, rules=rules))
-            catalogue = Catalogue(scales, self._limits, share=0.1)
-            jobs = {order: scales.kinds.job(order, own) for order, own in large.items() if order not in boxes}
-            catalogue.add(jobs.values())
-            catalogue.refine()
-            for order, job in jobs.items():
-                if (result := catalogue.results[job]).is_packed or rules is model.rules:
-                    boxes[order] = sorted(job.contents([crate.counts for crate in result.packings[0].crates]))
-        return [
-            family
-            for order, own in small.items()
-            for family in (
-                [own]
-                if own
-                else (
-                    Family(order, [box]) if whole_boxes else family_of(model, order, box)
-                    for box in boxes[order]
-                )
-            )
-        ]
+        boxes = first_boxes(self._catalogue, large, self._limits)
+        for order, family in small.items():
+            yield from [family] if family else ()
+            for inside in sorted(inside for _, inside in boxes.get(order, ())):
+                yield Family(order, [inside]) if whole_boxes else family_of(model, order, inside)
+
+    def _broken_by_frozen(self) -> Iterator[Conflict]:
+        model = self._original
+        values = {order: self._options.frozen(boxes).values for order, boxes in model.earlier.boxes.items()}
+        for n, rule in enumerate(self._scales.reading.settled):
+            keys = tuple(model.data.orders.keys[order] for order, own in values.items() if own[n])
+            if keys and rule.kind == "hard":
+                yield from (Conflict(rule, keys), Conflict(model.physics.pins[0]))
 
     def _unpackable(self) -> Iterator[Conflict]:
         data, results = self._original.data, self._catalogue.results

@@ -8,12 +8,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset
-from pickrule.dsl.data.types import BOX, NUMBER, Field, Table
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.data.types import NUMBER, Field, Table
+from pickrule.dsl.model import Model
 from pickrule.dsl.time.earlier import Earlier
-from pickrule.dsl.tree import contains, substitute, walk
 from pickrule.engine.packing.kinds import Contents
 
 _MOST_SINGLE_UNITS, _MOST_IN_FAMILY = 5, 3
@@ -43,45 +41,17 @@ def single_units(order: int, contents: Contents, orders: int) -> Family | None:
 
 
 def family_of(model: Model, order: int, box: Contents) -> Family:
-    """Cuts a box into stretches of the walk: between lines, if it has enough of them."""
+    return Family(order, stretches(model, box, _MOST_IN_FAMILY, by_line=len(box) >= _MOST_IN_FAMILY))
+
+
+def stretches(model: Model, box: Contents, count: int, by_line: bool = False) -> list[Contents]:
+    """Cuts a box into at most so many stretches of the walk, about equal in units or in lines."""
     lines = sorted(box, key=lambda entry: model.floor.stop_of[entry[0]] if model.floor else 0)
-    pieces = (
-        lines if len(lines) >= _MOST_IN_FAMILY else [(line, 1) for line, units in lines for _ in range(units)]
-    )
-    parcels = [Counter[int]() for _ in range(min(_MOST_IN_FAMILY, len(pieces)))]
+    pieces = lines if by_line else [(line, 1) for line, units in lines for _ in range(units)]
+    parcels = [Counter[int]() for _ in range(min(count, len(pieces)))]
     for n, (line, units) in enumerate(pieces):
         parcels[n * len(parcels) // len(pieces)][line] += units
-    return Family(order, sorted(tuple(sorted(parcel.items())) for parcel in parcels))
-
-
-def riding_alone(model: Model) -> list[Rule]:
-    """Limits on a batch, as rules about a box that rides alone. They guide the first cut of an order."""
-    found = []
-    for rule in model.rules:
-        first = next((clause for clause in rule.clauses if isinstance(clause, e.For)), None)
-        decisions = {type(part) for part in walk(rule.cost) if isinstance(part, e.Decision)}
-        if rule.kind == "hard" and first and isinstance(first.source, e.Batches):
-            plain = (
-                decisions <= {e.Batches, e.Members, e.PickedIn}
-                and sum(p == first.source for p in walk(rule.cost)) == 1
-            )
-            found += [_as_box_rule(model, rule, first)] if plain and contains(rule.cost, e.PickedIn) else []
-    return [rule for rule in found if rule]
-
-
-def _as_box_rule(model: Model, rule: Rule, loop: e.For) -> Rule | None:
-    batch, order, box = (
-        e.batch_variable(),
-        e.Var(model.data.orders.row_type, "order"),
-        e.Var(BOX, "box", True),
-    )
-    each = e.total(tuple(clause for clause in rule.clauses if clause is not loop), rule.body)
-    names: dict[object, object] = {e.Members(loop.var): e.Single(order)}
-    for part in (part for part in walk(each) if isinstance(part, e.PickedIn)):
-        names[part] = e.total((e.For(e.Var(NUMBER, "copy", True), e.Copies(box, part.line)),))
-    each = substitute(each, names)
-    loops = e.For(batch, e.Batches()), e.For(order, e.Members(batch)), e.For(box, e.BoxesOf(order, batch))
-    return None if loop.var in each.free else replace(rule, clauses=loops + each.clauses, body=each.body)
+    return sorted(tuple(sorted(parcel.items())) for parcel in parcels)
 
 
 def as_orders(model: Model, families: Sequence[Family]) -> tuple[Model, Field, Field]:

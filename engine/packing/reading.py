@@ -51,7 +51,7 @@ class Reading:
     looks: list[Measure] = field(default_factory=list)  # the box itself stands for all that it holds
     settled: list[Rule] = field(default_factory=list)  # those that are the sum of their parts here
     affected: set[Rule] = field(default_factory=set)
-    shared_geometry: set[type] = field(default_factory=set)
+    geometry: set[type] = field(default_factory=set)  # what rules about more than one box may ask for
 
     @property
     def is_shared(self) -> bool:
@@ -107,12 +107,12 @@ def _sort(reading: Reading, model: Model, rule: Rule, addend: e.Aggregate) -> bo
     if own and (each := _for_one_box(reading, own)):
         reading.of_box.append(Part(rule, each))
         return not skips
+    reading.geometry |= {type(part) for part in walk(addend) if isinstance(part, e.Geometric)}
     if own and not split and _reads_only_boxes(reading, own):
         reading.of_order.append(Part(rule, own))
         _measure(reading, own, 1, shared=False)
         return not skips
     _measure(reading, addend, 1, shared=True)
-    reading.shared_geometry |= {type(part) for part in walk(addend) if isinstance(part, e.Geometric)}
     return False
 
 

@@ -58,7 +58,7 @@ class Scales:
         self.lower = [(m.sign, self._lenient(m.value), m.shared) for m in reading.measures if m.sign]
         self.exact = [(self._lenient(m.value), m.shared) for m in reading.measures if not m.sign]
         self.looks = [(self._lenient(m.value), m.shared) for m in reading.looks]
-        self.wanted = max(map(geometry_in, reading.shared_geometry), default=LOOSE)
+        self.wanted = max(map(geometry_in, reading.geometry), default=LOOSE)
         self._numbers: dict[Hashable, int] = {}
         self.shown: list[tuple[Any, ...]] = []  # the looks that have each number
         self.facts: dict[Hashable, dict[Hashable, Any]] = {}  # what judges have found, by the order's traits
