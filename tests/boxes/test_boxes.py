@@ -264,3 +264,44 @@ def test_ranges_puts_each_objective_first(tmp_path):
         {"name": "few", "proven": True, "least": 1, "greatest": 3, "values": {"cost": 9, "few": 1}},
     ]
     assert "Range 3 2" in " ".join(text.split())
+
+
+@pytest.mark.parametrize(
+    "limit",
+    ["{use: due_date, with: {due: 12}}", "{use: capacity, with: {limit: batch.policy.most}}"],
+    ids=["time", "policy"],
+)
+def test_an_order_is_cut_until_each_box_meets_a_limit_that_the_plan_sets(limit):
+    text = CHEAP.replace(
+        "types.csv}", "types.csv, policies: [{policy: cart, most: 10}, {policy: bag, most: 3}]}"
+    )
+    text += f"  limit: {limit}\ndecide: {{split: true}}\nschedule: {{pickers: 4}}\n"
+    text += "define: {batch.duration: sum(batch.lines.quantity)}"
+    plan = load_text(text, lines=lines("A,S,40,1,1,1,1"), types=TYPES).solve(engine="cls", moves=400_000)
+    assert types_of(plan) == [("A", "small", 10)] * 4
+
+
+def test_fit_may_depend_on_the_other_boxes_of_the_order(solve):
+    text = CHEAP.replace("container_fit}", "container_fit, where: count(box.order.boxes) == 1}")
+    assert [solve(text, lines(f"A,S,{count},9,9,9,1")).objective for count in (1, 5)] == [(2,), (4,)]
+
+
+def test_frozen_boxes_that_the_data_has_outgrown_are_packed_anew_with_a_warning(tmp_path):
+    first = pickrule.load(write(tmp_path, CHEAP, lines=lines("A,S,1,8,8,8,1"), types=TYPES)).solve()
+    problem = pickrule.load(write(tmp_path, CHEAP, lines=lines("A,S,1,8,8,18,1")), earlier=first, keep=[1])
+    assert "packed anew: A" in str(problem.notes[0])
+    assert types_of(problem.solve()) == [("A", "large", 1)]
+
+
+def test_a_frozen_box_that_breaks_a_rule_is_a_conflict_that_names_its_order(tmp_path):
+    first = pickrule.load(write(tmp_path, CHEAP, lines=lines("A,S,2,4,4,4,1"), types=TYPES)).solve()
+    spec = write(tmp_path, CHEAP + "  w: {use: box_weight, with: {limit: 1}}", lines=lines("A,S,2,4,4,4,1"))
+    conflict = pickrule.load(spec, earlier=first, keep=[1]).solve().conflict
+    assert [(c.rule, c.about) for c in conflict] == [("w", ("A",)), (None, ())]
+
+
+@pytest.mark.parametrize("mark", ["1", "x", "Yes", "TRUE"])
+def test_upright_is_marked_in_any_usual_way(mark):
+    table = lines("A,flat,1,5,5,15,1,", f"B,vase,1,5,5,15,1,{mark}", more=",upright")
+    plan = load_text(CHEAP, lines=table, types=TYPES + "tall,8,8,16,20\n").solve()
+    assert types_of(plan) == [("A", "large", 1), ("B", "tall", 1)]

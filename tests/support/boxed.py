@@ -96,7 +96,7 @@ class BoxWriter(RuleWriter):
             {"use": "box_weight", "with": {"limit": "box.type.cost - 1"}},
             {"for": "box", "hard": "count(distinct(box.units.sku)) <= 1"},
             {"for": "box", "soft": "count(box.units) >= 2"},
-            {"for": "box_type", "hard": "sum(b.type == box_type for b in boxes) <= box_type.supply"},
+            {"for": "box_type", "hard": "count(box_type.boxes) <= box_type.supply"},
             {"for": "batch", "hard": "sum(batch.boxes.type.cost) <= 8"},
             {"for": "batch", "hard": "sum(batch.lines.load) <= 3.2"},
             {"minimize": "count(batches)", "weight": 4},
