@@ -34,7 +34,7 @@ def test_a_spec_or_fragment_solves(folder, block):
     spec = {} if block.startswith("pickrule:") else spec
     for key, value in yaml.load(block, yaml.BaseLoader).items():
         spec[key] = spec.get(key, {}) | value if isinstance(value, dict) else value
-    (folder / "merged.yaml").write_text(yaml.dump(spec))
+    (folder / "merged.yaml").write_text(yaml.dump(spec, sort_keys=False))
     problem = pickrule.load("merged.yaml")
     assert problem.notes == ()
     assert problem.solve(moves=100_000).valid

@@ -150,7 +150,7 @@ class Operand:
         )
         match self.value:
             case e.Read(row=row, field=field) if row.type.table and field is row.type.table.id:
-                remedy = f"It is its table's key, and keys are text. To convert it, write `number({text})`."
+                remedy = "It is its table's key, and keys are text. Convert it with `number(...)`."
         return self.fault(f"is {found}, but {wanted} is needed", remedy)
 
 

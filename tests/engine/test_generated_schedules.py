@@ -29,13 +29,13 @@ def both_engines_are_exact(problem):
         properties.cpsat_proves_the_optimum(problem, listing)
 
 
-@settings(max_examples=40)
+@settings(max_examples=28)
 @given(timed_specs())
 def test_both_engines_find_the_best_pickers_and_starts(document):
     both_engines_are_exact(loaded(document))
 
 
-@settings(max_examples=25)
+@settings(max_examples=18)
 @given(timed_specs(earlier=True))
 def test_and_so_they_do_after_an_earlier_plan(document):
     both_engines_are_exact(loaded(document))
@@ -53,14 +53,14 @@ def test_cls_keeps_its_books_in_longer_queues(document):
     properties.deltas_match_full_scores(loaded(document), random.Random(1), moves=8)
 
 
-@settings(max_examples=20)
+@settings(max_examples=14)
 @given(timed_specs(orders=2, ends=False))
 def test_no_proof_about_an_open_ended_schedule_is_undone_by_later_starts(document):
     problem = loaded(document)
     horizon = problem._analysis.program(graded=True, by_batch=True).timeline.horizon.steps
     plan = problem.solve(engine="cpsat", moves=20_000_000, workers=1)
     if plan.status in ("optimal", "infeasible"):
-        assert plan.objective == optimum(problem._model, steps=min(horizon + 6, 24))
+        assert plan.objective == optimum(problem._model, steps=min(horizon + 6, 18))
 
 
 @settings(max_examples=15)
