@@ -6,7 +6,7 @@ Rows and batches are their numbers; a box is itself; times are seconds.
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from operator import attrgetter
@@ -14,8 +14,9 @@ from typing import Any
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.boxes.box import Box
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import Diagnostic, InputError, suggest
-from pickrule.dsl.exact import Number, rounded
+from pickrule.dsl.exact import rounded
 from pickrule.dsl.joins import Join, find_join
 from pickrule.dsl.operations import CAN_FAIL, OPERATIONS, Undefined
 
@@ -24,32 +25,6 @@ Closure = Callable[[Scope], Any]
 Loop = Callable[[Scope], Iterator[Any]]
 
 _OF_BOX = {e.TypeOf: "type", e.OrderOf: "order", e.BatchOfBox: "batch", e.Fits: "fits", e.Stacked: "stacked"}
-
-
-@dataclass(frozen=True)
-class Route:
-    """`way` is what is walked, from the depot and back: points, or the names of nodes."""
-
-    stops: Sequence[int]
-    way: Sequence[tuple[Number, Number]] | Sequence[str] = ()
-    length: Number = 0
-    certain: bool = True  # false if a search found it, and a shorter one may exist
-    picks: Sequence[int] = ()  # its lines in order, if stacking has a say in that
-
-
-@dataclass(frozen=True)
-class Decisions:
-    """A plan in row numbers. Batches are in the order of their first orders."""
-
-    members: Sequence[Sequence[int]] = ()
-    policies: Sequence[int] = ()
-    taken: Sequence[int] = ()  # with stock: for each part of a line, in steps
-    routes: Sequence[Route] = ()  # with a layout: for each batch
-    pickers: Sequence[int] = ()  # with a schedule: for each batch; all 0 if they are unlimited
-    starts: Sequence[Number] = ()
-    durations: Sequence[Number] = ()  # no decision: the scorer works them out from the others
-    boxes: Sequence[Box] = ()  # sorted
-    packings: Sequence[int] = ()  # what engines have in place of boxes: one for each order
 
 
 class LeftOut(Exception):

@@ -7,8 +7,9 @@ from functools import cached_property
 from pickrule.dsl import expressions as e
 from pickrule.dsl.boxes.box import Boxing
 from pickrule.dsl.data.dataset import Dataset
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import Place
-from pickrule.dsl.evaluate import Decisions, Evaluator
+from pickrule.dsl.evaluate import Evaluator
 from pickrule.dsl.exact import Number
 from pickrule.dsl.floor.grounds import Floor
 from pickrule.dsl.spec.records import Kind

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Rule
 

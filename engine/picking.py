@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.boxes.geometry import is_stacked, misfit
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.model import Model
 
 

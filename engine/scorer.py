@@ -6,7 +6,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from pickrule.dsl import expressions as e
-from pickrule.dsl.evaluate import DataFault, Decisions, Evaluator, Scope
+from pickrule.dsl.decisions import Decisions
+from pickrule.dsl.evaluate import DataFault, Evaluator, Scope
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Model, Rule
 from pickrule.engine.picking import with_geometry

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from pickrule.dsl.data.dataset import Dataset
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.time.earlier import Earlier
 
 

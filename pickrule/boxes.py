@@ -8,8 +8,8 @@ from typing import Any
 
 from pickrule.documents import Document, name_in
 from pickrule.dsl.boxes.box import Box, Size, Spot
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import InputError, suggest
-from pickrule.dsl.evaluate import Decisions
 from pickrule.dsl.exact import rounded
 from pickrule.dsl.model import Model
 from pickrule.engine.picking import mispacked

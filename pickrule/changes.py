@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import count
 
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.model import Model
 from pickrule.plan import Changes
 

@@ -12,8 +12,8 @@ from pickrule.boxes import Boxes
 from pickrule.documents import Document, Given, name_in, row_named
 from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.data.types import Table
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import listed, suggest
-from pickrule.dsl.evaluate import Decisions
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Model
 from pickrule.engine.routing.routes import routed

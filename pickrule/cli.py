@@ -93,7 +93,7 @@ def _settings(problem: Problem, options: Namespace) -> Settings:
 
 
 def _solve(problem: Problem, options: Namespace) -> int:
-    from pickrule.terminal import live_progress
+    from pickrule.progress import live_progress
 
     settings, out = _settings(problem, options), options.out
     if out and any(folder.is_file() for folder in (out, *out.parents)):
@@ -114,7 +114,8 @@ def _solve(problem: Problem, options: Namespace) -> int:
 
 
 def _ranges(problem: Problem, options: Namespace) -> int:
-    from pickrule.terminal import live_progress, print_ranges
+    from pickrule.progress import live_progress
+    from pickrule.terminal import print_ranges
 
     settings, plans = _settings(problem, options), dict[str, Plan]()
     if not objectives(problem._model):

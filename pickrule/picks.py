@@ -6,8 +6,8 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from pickrule.dsl.data.dataset import LINKS
+from pickrule.dsl.decisions import Decisions, Route
 from pickrule.dsl.diagnostics import InputError, listed
-from pickrule.dsl.evaluate import Decisions, Route
 from pickrule.dsl.exact import Number, rounded, written
 from pickrule.dsl.model import Model
 from pickrule.engine.sourcing import overdrawn

@@ -11,7 +11,7 @@ from pickrule.dsl.boxes.geometry import misfit
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.times import write_time
 from pickrule.dsl.data.types import BOX
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.exact import Number, tidy, written
 from pickrule.dsl.floor.grounds import SortKey
 from pickrule.dsl.model import Model, Rule

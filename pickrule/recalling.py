@@ -13,8 +13,8 @@ from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.boxes.geometry import misfit
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import Table
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error, listed
-from pickrule.dsl.evaluate import Decisions
 from pickrule.dsl.exact import Number, written
 from pickrule.dsl.model import Model
 from pickrule.dsl.time.earlier import Earlier, EarlierBatch

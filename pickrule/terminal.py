@@ -1,11 +1,9 @@
-"""What a person sees: progress during a solve, and the summary of a plan."""
+"""What a person sees of a plan, or of the ranges of its objectives."""
 
 import re
 import sys
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +14,6 @@ from rich.text import Text
 
 from pickrule.dsl.diagnostics import listed, printable
 from pickrule.dsl.exact import Number, written
-from pickrule.engine.outcome import Progress
 from pickrule.plan import Batch, Box, Conflict, Plan
 from pickrule.ranges import Ranges
 
@@ -28,24 +25,6 @@ _VERDICTS = {
     "unknown": ("bold yellow", "no valid plan was found, though one may exist"),
     "invalid": ("bold red", "this plan cannot be used"),
 }
-
-
-@contextmanager
-def live_progress(began: float) -> Iterator[tuple[Callable[[Progress], None], Callable[[str], None]]]:
-    """Gives a function that shows progress, on a terminal only, and one that prints a line."""
-    if not sys.stderr.isatty():
-        yield lambda progress: None, lambda text: print(text, file=sys.stderr, flush=True)
-        return
-    console = Console(stderr=True, highlight=False)
-    with console.status("Starting", refresh_per_second=8) as status:
-
-        def report(progress: Progress) -> None:
-            parts = [f"{progress.activity}, {time.monotonic() - began:.1f} s"]
-            parts += [f"best {_costs(progress.objective)}"] if progress.objective else []
-            parts += [f"{progress.moves / 1e6:,.0f} M moves"] if progress.moves else []
-            status.update(Text.assemble(", ".join(parts), ("  Ctrl-C keeps the best so far", "dim")))
-
-        yield report, console.print
 
 
 def print_summary(name: str, plan: Plan, saved: Path | None) -> None:
@@ -100,7 +79,7 @@ def _print_table(console: Console, table: Table) -> None:
         console.print(Text.from_ansi(line.rstrip()), soft_wrap=True)
 
 
-def _costs(objective: Sequence[Number | None]) -> str:
+def in_turn(objective: Sequence[Number | None]) -> str:
     return ", then ".join("unknown" if cost is None else written(cost) for cost in objective)
 
 
@@ -111,14 +90,14 @@ def _count(number: int, noun: str, plural: str = "s") -> str:
 def _figures(plan: Plan) -> Iterator[str]:
     if plan.objective is not None:
         orders = len({order for batch in plan.batches for order in batch.orders})
-        cost = f"Cost {_costs(plan.objective)}. " if plan.objective else ""
+        cost = f"Cost {in_turn(plan.objective)}. " if plan.objective else ""
         has_bound = (
             plan.status == "feasible"
             and plan.bound
             and plan.bound[0] is not None
             and plan.bound != plan.objective
         )
-        bound = f"Lower bound {_costs(plan.bound or ())}. " if has_bound else ""
+        bound = f"Lower bound {in_turn(plan.bound or ())}. " if has_bound else ""
         yield f"{cost}{bound}{_count(orders, 'order')} in {_count(len(plan.batches), 'batch', 'es')}."
     if plan.boxes:
         types = (f"{count:,} {name}" for name, count in Counter(box.type for box in plan.boxes).most_common())

@@ -9,8 +9,8 @@ from typing import Any
 from pickrule.dsl import expressions as e
 from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Field, Type
+from pickrule.dsl.decisions import Decisions, Route
 from pickrule.dsl.diagnostics import Diagnostic, Place
-from pickrule.dsl.evaluate import Decisions, Route
 from pickrule.dsl.exact import Number
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import CONDITION, NUMBER, Field
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import Place
-from pickrule.dsl.evaluate import Decisions
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Model, Physics, Rule
 from pickrule.dsl.parts import taken

@@ -4,7 +4,8 @@ from itertools import product
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import BATCH
-from pickrule.dsl.evaluate import Decisions, Evaluator
+from pickrule.dsl.decisions import Decisions
+from pickrule.dsl.evaluate import Evaluator
 from pickrule.dsl.model import Model, Rule
 from pickrule.dsl.time.physics import frozen_plan
 from pickrule.dsl.tree import contains

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.model import Model
 from pickrule.engine.analysis.monotone import waiting_can_help
 from pickrule.engine.analysis.program import Program

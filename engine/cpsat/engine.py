@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 
-from pickrule.dsl.evaluate import Decisions, Route
+from pickrule.dsl.decisions import Decisions, Route
 from pickrule.dsl.exact import tidy
 from pickrule.dsl.model import Rule
 from pickrule.engine.analysis.program import Analysis

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.time.schedule import Schedule
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cpsat.builder import Builder

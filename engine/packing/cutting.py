@@ -11,7 +11,8 @@ from itertools import product
 from pickrule.dsl import expressions as e
 from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.data.types import BATCH, BOX, NUMBER
-from pickrule.dsl.evaluate import Decisions, Evaluator
+from pickrule.dsl.decisions import Decisions
+from pickrule.dsl.evaluate import Evaluator
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Model, Rule
 from pickrule.dsl.tree import contains, substitute, walk

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from pickrule.dsl import expressions as e
-from pickrule.dsl.evaluate import Decisions
+from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Model, Packings, Rule
 from pickrule.dsl.time.physics import physics_of

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pickrule.dsl.evaluate import Route
+from pickrule.dsl.decisions import Route
 from pickrule.dsl.floor.grounds import ROUTINGS, STRAIGHT_STEPS, Aisles, Floor, Network, Points, Stop
 from pickrule.engine.native.machine import SymbolTable
 from pickrule.engine.routing import frontier_code, library, walks

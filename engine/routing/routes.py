@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from pickrule.dsl.evaluate import Decisions, Route
+from pickrule.dsl.decisions import Decisions, Route
 from pickrule.dsl.floor.grounds import Floor, SortKey
 from pickrule.dsl.model import Model
 from pickrule.engine.picking import in_order_of_stops, lines_picked
