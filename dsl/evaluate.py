@@ -6,7 +6,6 @@ Rows and batches are their numbers; a box is itself; times are seconds.
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from operator import attrgetter
@@ -130,14 +129,11 @@ class Evaluator:
         return picked
 
     def try_alone(self, boxes: list[Box]) -> None:
-        """Makes the plan one batch with just these boxes, of one order. It must have no `shortcuts`."""
-        self._plan, self._boxes = (
-            replace(self._plan, members=[[boxes[0].order]]),
-            {(boxes[0].order, 0): boxes},
-        )
-        self._picked.clear()
-        for box in boxes:
-            self._picked.update({(0, line): units for line, units in box.contents})
+        """Makes these the boxes of their order in batch 0, for expressions that read no other decision.
+
+        The evaluator must have no `shortcuts`.
+        """
+        self._boxes = {(boxes[0].order, 0): boxes}
 
     def each(self, clauses: Sequence[e.Clause], body: Closure) -> Loop:
         """Yields `body` for each element, with the scope set to it.

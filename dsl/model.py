@@ -104,6 +104,11 @@ class Model:
         duration = Evaluator(plan).value(e.Attempt(expr.type, expr, guarded=True))
         return [duration({batch.serial: n}) for n in range(len(plan.members))]
 
+    @property
+    def split(self) -> bool:
+        """May an order's boxes ride in different batches?"""
+        return bool(self.boxing and self.boxing.split)
+
     @cached_property
     def stacks(self) -> bool:
         """Does the order of picks matter to boxes?"""

@@ -22,7 +22,7 @@ def lines_picked(model: Model, plan: Decisions) -> list[list[int]]:
     """For each batch, order by order. With stock, the parts of which something is taken."""
     lines, stock = model.data.links["order"].rows_with, model.data.stock
     every = [[line for order in orders for line in lines[order]] for orders in plan.members]
-    if model.boxing and model.boxing.split:
+    if model.split:
         inside = {(box.batch, line) for box in plan.boxes for line, _ in box.contents}
         return [[line for line in own if (n, line) in inside] for n, own in enumerate(every)]
     return [[line for line in own if plan.taken[line]] for own in every] if stock else every

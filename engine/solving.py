@@ -21,10 +21,8 @@ from pickrule.engine.sourcing import is_sound
 ENGINES = ("auto", "cls", "cpsat")
 _PROVABLE_ORDERS = 12  # up to here CP-SAT usually proves the optimum within a second or two
 _REFUTABLE_ORDERS = 60
-_SECONDS_TO_CUT_AN_ORDER, _MOVES_PER_SECOND = (
-    0.05,
-    500_000,
-)  # with less, a search of fine parcels gets nowhere
+_SECONDS_TO_CUT_AN_ORDER = 0.05  # with less, a search of fine parcels gets nowhere
+_MOVES_PER_SECOND = 500_000
 
 
 class InternalError(Exception):

@@ -33,7 +33,7 @@ class _Checker:
         self._model, self._document = model, document
         self._faults: list[str] = []
         self._placed: dict[int, str] = {}
-        self._split = bool(model.boxing and model.boxing.split)
+        self._split = model.split
 
     def check(self) -> Plan:
         batches = [self._batch(entry, f"batch {number}") for number, entry in self._document.batches]
@@ -77,10 +77,8 @@ class _Checker:
         if not self._faults:  # or what is taken is partly a guess
             picks.check_stock(plan)
         if not is_sound(model.data, plan):
-            plan, walks = (
-                replace(plan, taken=first_fit(model.data)),
-                {},
-            )  # so that the rules can still be scored
+            # So that the rules can still be scored.
+            plan, walks = replace(plan, taken=first_fit(model.data)), {}
         return routed(model, plan, given=walks)
 
     def _scored(self, plan: Decisions, ids: present.Ids) -> Plan:

@@ -89,12 +89,7 @@ def with_sizes(
 def _as_flag(operand: Operand) -> e.Expr:
     match operand.value:
         case e.Read(row=row, field=Field(column=Column() as column)):
-            if column.yes_or_no is None:
-                message = f'column "{column.header}" is not yes or no'
-                raise column.misfit("condition") or error(
-                    column.header_place, message, "Write `yes`, `no` or nothing."
-                )
-            return e.read(row, Field(column.name, CONDITION, list(column.yes_or_no)))
+            return e.read(row, Field(column.name, CONDITION, list(column.yes_or_no())))
     return operand.condition()
 
 

@@ -75,12 +75,14 @@ class Column:
         reading = _read_all(self._distinct, lambda cell: _FLAGS.get(cell.lower()))
         return None if reading is None else self._field(CONDITION, reading)
 
-    @property
-    def yes_or_no(self) -> list[bool] | None:
+    def yes_or_no(self) -> list[bool]:
         """The column as marks, of which an empty cell is "no"."""
         words = _FLAGS | {"1": True, "x": True, "0": False, "": False}
         cells = [(cell or self.default or "").lower() for cell in self.cells]
-        return [words[cell] for cell in cells] if set(cells) <= words.keys() else None
+        if not set(cells) <= words.keys():
+            message, remedy = f'column "{self.header}" is not yes or no', "Write `yes`, `no` or nothing."
+            raise self.misfit("condition") or error(self.header_place, message, remedy)
+        return [words[cell] for cell in cells]
 
     def numbers(self) -> Field:
         """For a column that must hold numbers."""

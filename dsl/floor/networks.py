@@ -46,12 +46,7 @@ def _edges(
 ) -> dict[tuple[int, int], Number]:
     """A path runs both ways. A distance stands for the way back too, unless that has a row of its own."""
     lengths, column = table.columns["length"].numbers(), table.columns.get("one_way")
-    flags = column.yes_or_no if column else None
-    if column and flags is None:
-        message = f'column "{column.header}" is not yes or no'
-        raise column.misfit("condition") or error(
-            column.header_place, message, "Write `yes`, `no` or nothing."
-        )
+    flags = column.yes_or_no() if column else None
     there: dict[tuple[int, int], Number] = {}
     back: dict[tuple[int, int], Number] = {}
     repeats = []

@@ -46,7 +46,7 @@ class Worth(NamedTuple):
 
 
 class Crate(NamedTuple):
-    """A box that an order might get. The kinds of its layouts are those of `Judge.load`."""
+    """A box that an order might get. The kinds of its layouts are those of `load_of`."""
 
     type: int
     counts: Counts

@@ -106,11 +106,7 @@ def _sequencing(model: Model) -> Sequencing:
         return "by unit"
     if isinstance(model.floor.ground, SortKey):
         return "known"
-    return (
-        "tied"
-        if set(model.floor.routing) == {"optimal"} and not (model.boxing and model.boxing.split)
-        else "by line"
-    )
+    return "tied" if set(model.floor.routing) == {"optimal"} and not model.split else "by line"
 
 
 def _traits(node: e.Node, rows: set[e.Expr]) -> Iterator[e.Expr]:

@@ -103,7 +103,7 @@ def _addends(
 def _sort(reading: Reading, model: Model, rule: Rule, addend: e.Aggregate) -> bool:
     """True if it is what each planned order's packing adds, and nothing else."""
     own, over_batches = _for_one_order(reading, model, addend)
-    split, skips = bool(model.boxing and model.boxing.split), model.leave_out and not over_batches
+    split, skips = model.split, model.leave_out and not over_batches
     if own and (each := _for_one_box(reading, own)):
         reading.of_box.append(Part(rule, each))
         return not skips
