@@ -6,8 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from pickrule.dsl.decisions import Decisions
+from pickrule.dsl.diagnostics import InputError
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Rule
+
+
+class Unsuitable(InputError):
+    """The spec is valid, but this engine cannot take it."""
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import Score, score
 from pickrule.engine.sourcing import is_sound
 
-ENGINES = ("auto", "cls", "cpsat")
+ENGINES = ("auto", "cls", "cpsat", "columns")
 _PROVABLE_ORDERS = 12  # up to here CP-SAT usually proves the optimum within a second or two
 _REFUTABLE_ORDERS = 60
 _SECONDS_TO_CUT_AN_ORDER = 0.05  # with less, a search of fine parcels gets nowhere

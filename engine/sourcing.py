@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.decisions import Decisions
+from pickrule.dsl.model import Model
 from pickrule.dsl.time.earlier import Earlier
 
 
@@ -38,6 +39,12 @@ def as_before(data: Dataset, earlier: Earlier) -> list[int]:
     if before and overdrawn(data, Decisions([range(data.orders.size)], taken=taken)):
         return first_fit(data, earlier.frozen_takes)
     return taken
+
+
+def first_choices(model: Model) -> list[int]:
+    """What is taken as before; then, for each packing, 1 if it is its order's cheapest."""
+    packed = [int(n == own.start) for own in model.packings.of_order for n in own]
+    return [*as_before(model.data, model.earlier), *packed]
 
 
 def overdrawn(data: Dataset, plan: Decisions) -> list[int]:

@@ -19,7 +19,7 @@ def arranged(node: Any, data: Dataset, leave_out: bool) -> Any:
     if isinstance(node, e.Aggregate) and not node.free:
         if node.kind in ("any", "all", "mean"):
             return arranged(as_sums(node), data, leave_out)
-        node = _batches_first(node) if node.kind == "sum" and contains(node, e.StartOf) else node
+        node = _batches_first(node) if node.kind == "sum" else node
         moved = _by_order(node, data, leave_out)
         if node.kind == "sum":
             moved = moved or (None if leave_out else _by_pair(node, data)) or watched(node, data)

@@ -15,12 +15,17 @@ def only_worsens(term: Term, program: Program) -> bool:
     split = ir.per_batch(term.formula)
     if split is None or term.rule.kind != "hard":
         return False
-    routes = EITHER
-    if program.model.floor and not program.model.data.stock and contains(term.formula, ir.Distance):
+    trends = joining(program) if contains(term.formula, ir.Distance) else Joining(program.ranges, EITHER)
+    return trends.of(split[1]) <= RISES and program.ranges.of(split[1])[0] >= 0
+
+
+def joining(program: Program) -> Joining:
+    floor, routes = program.model.floor, EITHER
+    if floor and program.reads_distance and not program.model.data.stock:
         from pickrule.engine.routing.router import router_of  # it loads NumPy and LLVM
 
-        routes = RISES if router_of(program.model.floor).grows else EITHER
-    return Joining(program.ranges, routes).of(split[1]) <= RISES and program.ranges.of(split[1])[0] >= 0
+        routes = RISES if router_of(floor).grows else EITHER
+    return Joining(program.ranges, routes)
 
 
 def shorter_is_better(program: Program) -> bool:

@@ -54,6 +54,10 @@ class Level:
     def floor(self) -> int:
         return sum(term.floor * self.factor(term) for term in self.terms)
 
+    @property
+    def ceiling(self) -> int:
+        return sum(term.ceiling * self.factor(term) for term in self.terms)
+
     def exact(self, scaled: int) -> Number:
         return tidy(Fraction(scaled, self.scale))
 

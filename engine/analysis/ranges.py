@@ -52,8 +52,10 @@ class Ranges:
                 return min(array.values, default=0), max(array.values, default=0)
             case ir.Op("//" | "round/" as name, (top, bottom)):
                 return _quotient_range(self.of(top), self.of(bottom), _least_size(bottom), name == "round/")
+            case ir.Op("-", (ir.Size() as size, _)) if (each := per_order(node, size.batch)) and each[0] >= 0:
+                return 0, operation_range("-", list(map(self.of, node.args)))[1]
             case ir.Op(name, args):
-                return _operation_range(name, [self.of(arg) for arg in args])
+                return operation_range(name, [self.of(arg) for arg in args])
             case ir.Fold(kind, clauses, body, empty):
                 fewest, most = self.count(clauses)
                 low, high = self.of(body)
@@ -164,6 +166,24 @@ class Ranges:
         return (0, self._orders), (0, self._orders)
 
 
+def per_order(node: ir.Int, batch: ir.Int) -> Range | None:
+    """If the formula is a plain sum over the batch's orders: the least and the most that one adds."""
+    match node:
+        case ir.Size() | ir.Total() | ir.KeyTotal() if node.batch != batch:
+            return None
+        case ir.Size():
+            return 1, 1
+        case ir.Total(weights=weights):
+            return min(weights.values), max(weights.values)
+        case ir.KeyTotal(grid=grid, key=ir.Var()):
+            cells = {0}.union(*(row.values() for row in grid.rows))
+            return min(cells), max(cells)
+        case ir.Op("+" | "-" as name, (a, b)):
+            left, right = per_order(a, batch), per_order(b, batch)
+            return operation_range(name, [left, right]) if left and right else None
+    return None
+
+
 def _least_size(node: ir.Int) -> int:
     """How near to 0 a value can come without being 0."""
     match node:
@@ -182,7 +202,7 @@ def _quotient_range(top: Range, bottom: Range, least: int, rounding: bool) -> Ra
     return min(floors), max(floors) + rounding
 
 
-def _operation_range(name: str, args: Sequence[Range]) -> Range:
+def operation_range(name: str, args: Sequence[Range]) -> Range:
     (a, b), (c, d) = args[0], args[-1]
     match name:
         case "+":

@@ -2,7 +2,7 @@
 
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
-from pickrule.engine.analysis.ranges import Ranges
+from pickrule.engine.analysis.ranges import Ranges, per_order
 
 # The directions in which a value can move.
 Trend = frozenset[int]
@@ -104,6 +104,8 @@ class Joining(Trends):
                 return self._signs(node)
             case ir.KeyTotal(key=key):
                 return EITHER if self.of(key) else self._signs(node)
+            case ir.Op("-", (ir.Size(batch), _)) if (each := per_order(node, batch)) and each[0] >= 0:
+                return RISES
             case ir.Distance():
                 return self._routes
         return super().of(node)

@@ -11,7 +11,6 @@ from pickrule.dsl.model import Model
 from pickrule.engine.cls.kernel.sources import MOST_TAKES
 from pickrule.engine.cls.kernel.state import Ints, Longs, Stock
 from pickrule.engine.native.machine import Native
-from pickrule.engine.sourcing import as_before
 
 
 def stretches(owners: Ints | Longs, items: Longs, count: int) -> tuple[Ints, Ints]:
@@ -45,12 +44,6 @@ def choices_of(model: Model, arrays: dict[str, Any], native: Native) -> Stock:
         trail[0].copy(),
         trail[1].copy(),
     )
-
-
-def first_choices(model: Model) -> Longs:
-    """The places of the earlier plan, and each order's cheapest packing."""
-    packed = [n == own.start for own in model.packings.of_order for n in own]
-    return np.array([*as_before(model.data, model.earlier), *packed], np.int64)
 
 
 def decided(model: Model, taken: Longs) -> tuple[list[int], list[int]]:

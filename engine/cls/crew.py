@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
@@ -16,6 +16,7 @@ from pickrule.engine.cls.kernel.state import Ints, Postings
 from pickrule.engine.cls.snapshot import TURN, Snapshot
 from pickrule.engine.cls.walker import Walker
 from pickrule.engine.outcome import Limits, Progress
+from pickrule.engine.partition.columns import Columns
 from pickrule.engine.routing.effort import Effort
 from pickrule.engine.timing.site import APART, NATURAL
 
@@ -35,6 +36,9 @@ class Crew:
     threads: ThreadPoolExecutor
     near: Ints  # for each order, those that it goes well with
     effort: Effort  # of its routes
+    floors: list[int]  # for each priority: the search is over when its cost is down to this
+    known: list[Columns] = field(default_factory=list)  # batches that are worth recombining, the best first
+    pause: float | None = None  # on the budget's clock: when another method has its turn
     activity: str = "Building a first plan"
     _reported: float = 0.0
 
@@ -48,6 +52,10 @@ class Crew:
 
     @property
     def end(self) -> float:
+        return self.last if self.pause is None else self.pause
+
+    @property
+    def last(self) -> float:
         return self.limits.deadline if self.limits.moves is None else self.limits.moves / len(self.walkers)
 
     def share_of_rest(self, share: float, until: float | None = None) -> float:

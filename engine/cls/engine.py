@@ -1,7 +1,9 @@
 """The `cls` engine: compile the rules, make a first plan, repair it, then lower each priority in turn."""
 
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -36,20 +38,42 @@ def describe(analysis: Analysis) -> str:
 
 
 def solve(analysis: Analysis, limits: Limits) -> Outcome:
+    with searching(analysis, limits) as search:
+        search.improve()
+        return search.outcome()
+
+
+@contextmanager
+def searching(analysis: Analysis, limits: Limits, effort: Effort | None = None) -> Iterator["Search"]:
     with ThreadPoolExecutor(limits.workers, thread_name_prefix="pickrule") as threads:
-        crew = assemble(analysis.program(graded=True, by_batch=True), limits, threads)
-        limits.deadline = max(limits.deadline, time.monotonic() + _LEAST_SECONDS)
+        yield Search(assemble(analysis.program(graded=True, by_batch=True), limits, threads, effort))
+
+
+class Search:
+    """It has a first plan from the start, and can take turns with other methods."""
+
+    def __init__(self, crew: Crew) -> None:
+        self.crew = crew
+        crew.limits.deadline = max(crew.limits.deadline, time.monotonic() + _LEAST_SECONDS)
         resumed = open_search(crew)
-        began = time.monotonic()
+        self._began = time.monotonic()
         if crew.movable.any():
             mending.mend(crew, resumed or crew.best())
-            _search(crew)
-    return _outcome(crew, time.monotonic() - began)
+
+    def improve(self, until: float | None = None) -> None:
+        """Up to that reading of the crew's clock. It ends sooner if it stops gaining."""
+        self.crew.pause = until
+        if self.crew.movable.any():
+            _search(self.crew)
+        self.crew.pause = None
+
+    def outcome(self) -> Outcome:
+        return _outcome(self.crew, time.monotonic() - self._began)
 
 
-def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> Crew:
+def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor, effort: Effort | None = None) -> Crew:
     limits.report(Progress("Compiling the rules"))
-    program, effort = program.guided(), _effort(program, limits)
+    program, effort = program.guided(), effort or _effort(program, limits)
     generated = generate(program, effort, recombine.POOL_ROOM)
     native = Native(generated.source, generated.symbols.kinds)
     chance = np.random.default_rng(limits.seed)
@@ -65,7 +89,7 @@ def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor) -> C
     kernel = loading.load(walkers[0].search, announce)
     limits.deadline += sum(time.monotonic() - since for since in compiling_since)
     near = chance.integers(program.orders, size=program.orders * NEIGHBOURS, dtype=np.int32)
-    return Crew(program, kernel, walkers, limits, threads, near, effort)
+    return Crew(program, kernel, walkers, limits, threads, near, effort, [level.floor for level in program.levels])
 
 
 def _effort(program: Program, limits: Limits) -> Effort:
@@ -86,7 +110,7 @@ def _search(crew: Crew) -> None:
         best = crew.best()
         if crew.limits.stop.is_set() or (entry and best.rank[0]):
             return
-        if best.rank[entry] <= (crew.program.levels[entry - 1].floor if entry else 0):
+        if best.rank[entry] <= (crew.floors[entry - 1] if entry else 0):
             continue
         crew.activity = "Searching" if entry else "Looking for a valid plan"
         crew.gather()

@@ -55,6 +55,7 @@ def run_rounds(crew: Crew, stage: Stage, until: float) -> None:
         before = crew.best().rank
         idle = 0 if rounds.play() else idle + 1
         fruitless = 0 if crew.best().rank[: stage.entry + 1] < before[: stage.entry + 1] else fruitless + 1
+    crew.known = [rounds.known]
     for walker in crew.walkers:
         walker.arrays["pool_count"][OPEN] = 0
 
@@ -69,7 +70,8 @@ class _Rounds:
         by_channel[aim] = 1
         self._weights: Floats = by_channel[rules.channel] * rules.factor
         self._price: Floats = self._weights @ factors(program, pool)
-        self._known = Columns.waiting(program.orders * program.model.leave_out, pool.width)
+        waiting = Columns.waiting(program.orders * program.model.leave_out, pool.width)
+        self.known = Columns.joined([waiting, *crew.known])
         self._runners = [Runner(crew, stage, walker, until) for walker in crew.walkers]
         self._chance = np.random.default_rng(crew.limits.seed)
         self._heat = Cooling(stage.steps, math.inf).at(0)
@@ -132,7 +134,7 @@ class _Rounds:
         return min(results, key=lambda result: result.rank)
 
     def _dive(self, n: int, walker: Walker, start: Snapshot, end: float) -> Snapshot:
-        known = self._known.only(np.arange(min(len(self._known), _KNOWN_TO_A_DIVE)))
+        known = self.known.only(np.arange(min(len(self.known), _KNOWN_TO_A_DIVE)))
         return self._divings[n].run(start, known, self._counts, end)
 
     def _markets(self, best: Snapshot) -> list[Market]:
@@ -143,10 +145,10 @@ class _Rounds:
         seen = [Columns.from_pool(walker.arrays, self._width) for walker in crew.walkers]
         for diving in self._divings:
             seen, diving.seen = seen + diving.seen, []
-        columns = Columns.joined([own, self._known, *seen]).distinct(orders)
+        columns = Columns.joined([own, self.known, *seen]).distinct(orders)
         count, to_beat = len(own), (own.shares @ self._price).sum()
         relaxation = Relaxation(columns, self._price, orders, lambda: not self.is_over())
-        relaxation.include(np.arange(min(len(own) + min(len(self._known), 6 * orders), len(columns))))
+        relaxation.include(np.arange(min(len(own) + min(len(self.known), 6 * orders), len(columns))))
         free = relaxation.solve(0, orders)
         if free is None:
             return []
@@ -156,7 +158,7 @@ class _Rounds:
         if not duals:
             return []
         lowest = np.min([found.reduced for _, found in duals], axis=0)
-        self._known = columns.only(
+        self.known = columns.only(
             np.argsort(np.where(columns.policy < 0, -np.inf, lowest), kind="stable")[:_MOST_KEPT]
         )
         promising = [(n, found) for n, found in duals if found.value < to_beat - 0.5]

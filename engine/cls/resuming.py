@@ -6,10 +6,10 @@ import numpy as np
 
 from pickrule.dsl.time.earlier import EarlierBatch
 from pickrule.engine.analysis.program import Program
-from pickrule.engine.cls.choices import first_choices
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.snapshot import HOLD, PICKER, TURN, Snapshot
 from pickrule.engine.cls.walker import Walker
+from pickrule.engine.sourcing import first_choices
 from pickrule.engine.timing.site import APART, NATURAL, PINNED, TIE_BITS
 
 KEEP_ORDERS, KEEP_PICKERS, KEEP_STARTS = range(3)  # how much is kept of batches that are not frozen
@@ -36,7 +36,7 @@ def starting_plan(program: Program, batches: Iterable[EarlierBatch], kept: int =
             if batch.frozen or kept == KEEP_STARTS:
                 turn = PINNED if batch.frozen else min(start + 1, 1 << 61 - TIE_BITS) << TIE_BITS
                 postings[TURN, batch.first], postings[HOLD, batch.first] = turn, start + 1
-    return Snapshot(batch_of, policy, first_choices(model), postings)
+    return Snapshot(batch_of, policy, np.array(first_choices(model), np.int64), postings)
 
 
 def tidy_up(crew: Crew, walker: Walker) -> None:

@@ -100,7 +100,7 @@ def plan_stage(crew: Crew, entry: int) -> Stage:
     permitted = changes[(changes[:, :aim] <= 0).all(axis=1), aim]
     return Stage(
         entry,
-        crew.program.levels[entry - 1].floor,
+        crew.floors[entry - 1],
         ranked_weights(changes, [list(range(hard)), *([channel] for channel in range(hard, aim + 1))]),
         sizes[aim] / sizes,
         _worsening(permitted, np.abs(changes[:, aim]), crew.program),

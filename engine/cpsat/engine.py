@@ -10,9 +10,9 @@ from pickrule.dsl.decisions import Decisions, Route
 from pickrule.dsl.exact import tidy
 from pickrule.dsl.model import Rule
 from pickrule.engine.analysis.program import Analysis
-from pickrule.engine.cpsat.model import Built, Modeller, Unsuitable
+from pickrule.engine.cpsat.model import Built, Modeller
 from pickrule.engine.cpsat.optimize import NAME, Result, is_infeasible, minimize, optimize
-from pickrule.engine.outcome import Conflict, Limits, Outcome, Progress
+from pickrule.engine.outcome import Conflict, Limits, Outcome, Progress, Unsuitable
 from pickrule.engine.routing.effort import CAREFUL
 from pickrule.engine.routing.routes import routed, ties_of
 from pickrule.engine.scorer import score

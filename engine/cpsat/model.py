@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 
-from pickrule.dsl.diagnostics import InputError, error
+from pickrule.dsl.diagnostics import error
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Packings, Rule
 from pickrule.dsl.tree import contains
@@ -19,15 +19,12 @@ from pickrule.engine.cpsat.shortlist import FIRST_SIZE, Shortlist, every_batch
 from pickrule.engine.cpsat.timetable import Timetable, add_postings
 from pickrule.engine.cpsat.tours import Circuits, Lengths, listed_distance
 from pickrule.engine.cpsat.unroll import Unroller
+from pickrule.engine.outcome import Unsuitable
 from pickrule.engine.partition.listing import list_all
 
 MOST_TERMS = 1_500_000
 _MOST_ORDERS_TO_LIST, _MOST_UNPRICED = 150, 10_000
 _TERMS_TO_PROVE = 20_000  # circuits of up to this size are worth more than lists of uncertain routes
-
-
-class Unsuitable(InputError):
-    """The spec is valid, but this engine cannot take it."""
 
 
 @dataclass(frozen=True)

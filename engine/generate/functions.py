@@ -19,6 +19,7 @@ from pickrule.engine.generate.tallies import Tallies
 from pickrule.engine.generate.times import Times, queued_sum
 from pickrule.engine.generate.totals import HIGHEST, SIDES, OverBatches, OverInstances
 from pickrule.engine.generate.tours import Tours
+from pickrule.engine.generate.trial import Shares
 from pickrule.engine.generate.writer import Writer, bare
 from pickrule.engine.routing.effort import QUICK, Effort
 
@@ -47,6 +48,11 @@ class Generated:
 def generate(program: Program, effort: Effort = QUICK, room: int = 0, lists_all: bool = False) -> Generated:
     """`room` is that of the pool, in batches. A batch with no price of its own has no pool."""
     return _Generator(program, effort, room).generated(lists_all)
+
+
+def generate_trial(program: Program) -> tuple[str, Symbols, Shares]:
+    """Just what it takes to score single batches. Their shares are laid out as the pool's are."""
+    return _Generator(program, QUICK, 0).for_trials()
 
 
 def listing(program: Program) -> str:
@@ -84,7 +90,8 @@ class _Generator:
         self._foreseen = [self._find_totals(term.formula, {}) for term in program.terms]
         self._times = Times(self._symbols, program, self._code) if program.timeline else None
         priced = [stored for fold, stored in self._batchwise.items() if not ir.is_scheduled(fold)]
-        self._pool = Pool(self._symbols, priced, room) if program.prices_batches else None
+        self._shares = Shares(priced)
+        self._pool = Pool(self._symbols, self._shares, room) if program.prices_batches else None
 
     def _find_totals(self, node: Tree, counted: dict[ir.Var, ir.Param]) -> bool:
         """Sets up storage for the folds that can have it. True if `peek` can work the node out."""
@@ -124,16 +131,23 @@ class _Generator:
         functions += [] if self._program.prices_batches else [self._retake()]
         functions += [part.source for part in (self._drawn, self._tours, self._pool) if part]
         functions += [self._pool.listing_source] if self._pool and lists_all else []
-        body = "\n\n".join(functions)
         breaches = [
             own.shares
             for fold, own in self._batchwise.items()
             if any(fold is term.formula for term in self._program.hard)
         ]
-        helpers = [text for name, text in _HELPERS.items() if f"{name}(" in body]
-        return Generated(
-            "\n\n".join([*helpers, body]), self._symbols, all(self._foreseen), self._pool, breaches
-        )
+        return Generated(_with_helpers(functions), self._symbols, all(self._foreseen), self._pool, breaches)
+
+    def for_trials(self) -> tuple[str, Symbols, Shares]:
+        self._watched = {}
+        try:
+            functions = [self._shares.trial(self._symbols, self._code), self._shift()]
+        except TooManyValues:
+            self._total()  # which names the rule
+            raise
+        functions += [] if self._program.prices_batches else [self._retake()]
+        functions += [part.source for part in (self._drawn, self._tours) if part]
+        return _with_helpers(functions), self._symbols, self._shares
 
     def _code(self, out: Writer, moving: bool = False) -> Formulas:
         def kept(code: Formulas, fold: ir.Fold) -> str | None:
@@ -274,6 +288,11 @@ class _Generator:
         except TooManyValues:
             message = f'a `distinct` in rule "{term.rule.name}" can have too many different values'
             raise error(term.rule.place, message, "Round the values, or loop over fewer of them.") from None
+
+
+def _with_helpers(functions: list[str]) -> str:
+    body = "\n\n".join(functions)
+    return "\n\n".join([*(text for name, text in _HELPERS.items() if f"{name}(" in body), body])
 
 
 def _lateness(term: Term) -> int:

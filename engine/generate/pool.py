@@ -1,15 +1,11 @@
 """Code that keeps the batches it sees, each once, with its share of every fold over batches."""
 
 import math
-from collections.abc import Sequence
 from textwrap import indent
-from typing import cast
 
-from pickrule.engine.analysis import ir
 from pickrule.engine.generate.symbols import Symbols, random_codes
-from pickrule.engine.generate.totals import OverBatches
+from pickrule.engine.generate.trial import Shares
 
-MOST_SHARES = 256
 COLUMNS, MEMBERS, OPEN = range(3)  # the entries of `pool_count`
 _SLACKS = [-math.log((n + 0.5) / 256) for n in range(256)]
 
@@ -141,14 +137,8 @@ def _exchange(leaving, entering):
 
 
 class Pool:
-    """`folds` are those whose shares it holds, in order. One with keys has a share for each."""
-
-    def __init__(self, symbols: Symbols, folds: Sequence[OverBatches], room: int) -> None:
-        self.folds, self.width = list[OverBatches](), 0
-        for fold in sorted(folds, key=lambda fold: fold.has_keys):
-            if not fold.has_keys or self.width + fold.width <= MOST_SHARES:
-                self.folds.append(fold)
-                self.width += fold.width
+    def __init__(self, symbols: Symbols, shares: Shares, room: int) -> None:
+        self.folds, self.width, self.share_of = shares.folds, shares.width, shares.place_of
         room = min(room, (1 << 25) // max(self.width, 1))
         members, cells = 12 * room, 1 << (2 * room).bit_length()
         symbols.number("POOL_SHARES", "how many shares a batch has", self.width)
@@ -171,10 +161,6 @@ class Pool:
         symbols.changing("pool_worth", "and what the last one did", 1, "float64")
         symbols.changing("pool_free", "the orders that a wandering batch may take", symbols.orders)
         symbols.fixed("pool_slack", "what its steps may lose, at heat 1", lambda: _SLACKS, "float64")
-
-    def share_of(self, fold: ir.Int) -> int:
-        """Those with no keys come first, so each is one share."""
-        return [stored.fold for stored in self.folds].index(cast(ir.Fold, fold))
 
     def _copies(self, batch: str, depth: int) -> str:
         lines = ["cell = row"]

@@ -55,7 +55,7 @@ class OverBatches:
         return code.names[self._key] if self._key else "0"
 
     @contextmanager
-    def _each_key(self, code: Formulas) -> Iterator[Formulas]:
+    def each_key(self, code: Formulas) -> Iterator[Formulas]:
         if self._key is None:
             yield code
             return
@@ -63,15 +63,15 @@ class OverBatches:
         with code.out.block(f"for {name} in range({self._width})"):
             yield code.binding(self._key, name)
 
-    def _compute(self, code: Formulas, view: View, in_use: str) -> str:
+    def computed(self, code: Formulas, view: View, in_use: str) -> str:
         share = code.out.store("share", NEUTRAL[self._kind])
         with code.out.block(f"if {in_use}"):
             code.out.line(f"{share} = {bare(code.seeing(self._batch, view).fold(self.share))}")
         return share
 
     def settle(self, outer: Formulas) -> None:
-        with self._each_key(outer) as code:
-            share, stored = self._compute(code, View("batch"), "in_use"), self._at("batch", code)
+        with self.each_key(outer) as code:
+            share, stored = self.computed(code, View("batch"), "in_use"), self._at("batch", code)
             out, result = code.out, self.now(code)
             if self._kind == "sum":
                 out.line(f"{result} += {share} - {stored}")
@@ -87,7 +87,7 @@ class OverBatches:
         """Finds the least or greatest afresh, if the last batch that had it has changed."""
         if self._kind == "sum":
             return
-        with self._each_key(outer) as code, code.out.block(f"if {self._ties}[{self._index(code)}] <= 0"):
+        with self.each_key(outer) as code, code.out.block(f"if {self._ties}[{self._index(code)}] <= 0"):
             out, stored = code.out, self._at("active[at]", code)
             result, ties = out.store(self._kind + "_of", NEUTRAL[self._kind]), out.store("ties", "0")
             with out.block("for at in range(active_count[0])"):
@@ -102,7 +102,7 @@ class OverBatches:
 
     def after_move(self, code: Formulas) -> str:
         out = code.out
-        new_a, new_b = (self._compute(code, side, f"size_{side.batch} > 0") for side in SIDES)
+        new_a, new_b = (self.computed(code, side, f"size_{side.batch} > 0") for side in SIDES)
         old_a, old_b = self._at("a", code), self._at("b", code)
         if self._kind == "sum":
             return f"({self.now(code)} - {old_a} - {old_b} + {new_a} + {new_b})"

@@ -3,13 +3,17 @@
 from math import sqrt
 from typing import Protocol
 
-__all__ = ["Array", "Reals", "call", "highest_bit", "lowest_bit", "sqrt"]
+__all__ = ["Array", "Narrow", "Reals", "call", "highest_bit", "lowest_bit", "sqrt"]
 
 
 class Array(Protocol):
     def __getitem__(self, index: int, /) -> int: ...
 
     def __setitem__(self, index: int, value: int, /) -> None: ...
+
+
+class Narrow(Array, Protocol):
+    """Of 32-bit numbers."""
 
 
 class Reals(Protocol):

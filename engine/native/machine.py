@@ -13,8 +13,10 @@ import numpy as np
 
 from pickrule.dsl import cache as code_cache
 from pickrule.engine.native import llvm as translator
+from pickrule.engine.native.intrinsics import Array, Narrow, Reals
 from pickrule.engine.native.llvm import Kind, translate
 
+_KINDS: dict[type, Kind] = {int: "number", Array: "int64", Narrow: "int32", Reals: "float64"}
 _shared: dict[str, "Native"] = {}
 _loading = threading.Lock()
 
@@ -60,7 +62,7 @@ def shared(source: str, table: type) -> Native:
 
 def kinds_of(table: type) -> dict[str, Kind]:
     """The symbols of hand-written code, from the class that declares them."""
-    return {name: "number" if kind is int else "int64" for name, kind in table.__annotations__.items()}
+    return {name: _KINDS[kind] for name, kind in table.__annotations__.items()}
 
 
 class SymbolTable:
@@ -78,14 +80,15 @@ class SymbolTable:
         """A number that is not given is 0, and an array that is not given has so much room."""
         kinds = kinds_of(table)
         blank = {
-            name: 0 if kinds[name] == "number" else np.zeros(room, np.int64)
+            name: 0 if kinds[name] == "number" else np.zeros(room, kinds[name])
             for name in kinds.keys() - given.keys()
         }
         return SymbolTable({name: blank[name] if name in blank else given[name] for name in kinds})
 
-    def set(self, name: str, number: int) -> None:
-        """Only between calls: native code reads each number once."""
-        self._entries[self._slots[name]] = self.symbols[name] = number
+    def set(self, name: str, value: Any) -> None:
+        """A number or an array. Only between calls: native code reads each entry once."""
+        self.symbols[name] = value
+        self._entries[self._slots[name]] = value.ctypes.data if isinstance(value, np.ndarray) else value
 
 
 @cache

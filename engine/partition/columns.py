@@ -50,6 +50,13 @@ class Columns:
         )
 
     @staticmethod
+    def of(batches: Sequence[Sequence[int]], policies: Sequence[int]) -> "Columns":
+        """With no shares yet."""
+        members, starts = [order for own in batches for order in own], [0, *map(len, batches)]
+        arrays = (np.array(own, np.int64) for own in (members, np.cumsum(starts), policies))
+        return Columns(next(arrays), next(arrays), next(arrays), np.zeros((len(batches), 0), np.int64))
+
+    @staticmethod
     def joined(parts: Sequence["Columns"]) -> "Columns":
         starts = np.concatenate([[0], *(np.diff(part.starts) for part in parts)]).cumsum()
         members, policy, shares = (
@@ -73,10 +80,20 @@ class Columns:
         at = np.arange(starts[-1]) + np.repeat(self.starts[chosen] - starts[:-1], sizes)
         return Columns(self.members[at], starts, self.policy[chosen], self.shares[chosen])
 
+    def codes(self, orders: int) -> Longs:
+        """Equal for equal columns, and for others only by a chance in 2^64."""
+        codes: Longs = self.sums(random_codes(orders)) + self.policy
+        return codes
+
     def distinct(self, orders: int) -> "Columns":
         """The first of each, in their order."""
-        codes = self.sums(random_codes(orders)) + self.policy
-        return self.only(np.sort(np.unique(codes, return_index=True)[1]))
+        return self.only(np.sort(np.unique(self.codes(orders), return_index=True)[1]))
+
+    def matrix(self, orders: int) -> NDArray[np.float32]:
+        """A row for each, with 1 for its orders."""
+        found = np.zeros((len(self), orders), np.float32)
+        found[np.repeat(np.arange(len(self)), np.diff(self.starts)), self.members] = 1
+        return found
 
 
 @dataclass(frozen=True)

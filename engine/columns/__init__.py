@@ -1,0 +1,1 @@
+"""Branch, price and cut, after Hong et al., for rules that price each batch on its own."""
