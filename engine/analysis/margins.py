@@ -77,8 +77,8 @@ class Margins:
     def loads(self, failures: ir.Fold) -> Iterator[Load]:
         """`failures` counts the instances of a hard rule that fail in the batch."""
         tests = [clause.condition for clause in failures.clauses if isinstance(clause, ir.Where)]
-        open_tests = [test for test in tests if not self._constant(test)]
-        if len(tests) == len(failures.clauses) and len(open_tests) == 1 and self._constant(failures.body):
+        open_tests = [test for test in (*tests, failures.body) if not self._constant(test)]
+        if len(tests) == len(failures.clauses) and len(open_tests) == 1:
             for weights, base, _ in self._at_most_zero(open_tests[0], holds=False):
                 if weights.min() >= 0 and weights.any():
                     unit = int(np.gcd.reduce(weights))

@@ -8,6 +8,7 @@ import numpy as np
 
 from pickrule.engine.columns import cuts
 from pickrule.engine.columns.budget import Budget, Spent
+from pickrule.engine.columns.finishing import finish
 from pickrule.engine.columns.goal import Goal
 from pickrule.engine.columns.master import Master, Prices, Solution
 from pickrule.engine.columns.node import Listed, Node
@@ -20,6 +21,7 @@ _ADDED_AT_ONCE = 150
 _SEARCHES = ((0.7, 2000), (0.85, 20_000), (1.0, None))  # hope, and work for each first order
 _QUICK_WORK = 300_000  # an exact search of no more is not worth a guess before it
 _LEAST_LISTING_WORK, _LISTING_FACTOR = 30_000_000, 6
+_FINISHING_WORK = int(float(os.environ.get("FW",3e7)))
 _MOST_CUTS, _MOST_PASSED_ON = 300, 100_000
 T0=time.time()
 def log(*a):
@@ -49,6 +51,7 @@ class Relaxer:
         self._tolerance = max(min(1e-8 * self.master.unit, 0.01 * step / goal.orders), 1e-13 * self.master.unit)
         self._exact_work, self._least = 0, 0.0
         self._last: tuple[Listed, Prices] | None = None  # the first listing
+        self._finishable = 20_000.0  # how many columns are worth trying to finish with
         self.anchor: Callable[[], int | None] = lambda: None
 
     def relax(self, node: Node) -> Solution | None:
@@ -178,6 +181,28 @@ class Relaxer:
         else:
             self._budget.check()
             node.too_wide = room
+
+    def finish(self, node: Node, prices: Prices, offer: Callable[[Columns], None]) -> None:
+        """Raises its bound to the cutoff, if its columns are few enough to try all their plans."""
+        listed, goal = node.listed, self._goal
+        if listed is None or prices.ignored or goal.entangled or self._tariff.obstacles:
+            return
+        if len(listed.live) > self._finishable:
+            self._finishable *= 1.002
+            return
+        costs, load = self._pricer.inspect(listed, prices), next(iter(self._tariff.common_loads), None)
+        columns = listed.columns.only(listed.live)
+        plan, work = finish(goal, node, columns, costs, prices, self._target(), self._step, load, _FINISHING_WORK)
+        log("   finish", len(columns), work, plan is not None)
+        self._budget.spend(work // 50, counts=False)
+        before = self.cutoff()
+        if plan is not None:
+            offer(plan)
+        if work > _FINISHING_WORK:
+            self._finishable = 0.7 * len(columns)
+        elif plan is None or self.cutoff() < before:
+            node.bound = max(node.bound, self.cutoff())
+            self._finishable *= 1.1 if len(columns) > self._finishable / 2 else 1
 
     def cut(self, node: Node, solution: Solution) -> bool:
         """Adds cuts that the solution breaks. False if it finds none."""

@@ -80,7 +80,10 @@ class Tree:
             parts = branching.by_counts(goal, node, solution, coarse=True)
             if parts is not None:
                 return parts
+            relaxer.finish(node, solution.prices, self._offer)
             before, rounds = solution.value, rounds + 1
+            if node.bound >= relaxer.cutoff():
+                return []
             if not relaxer.cut(node, solution):
                 break
             solution = relaxer.relax(node)
