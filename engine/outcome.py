@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import InputError
@@ -73,3 +73,17 @@ class Outcome:
         for rule, cost in self.costs.items():
             totals[rule.priority] = totals.get(rule.priority, 0) + cost
         return tuple(totals[priority] for priority in sorted(totals, reverse=True))
+
+    def joined(self, other: "Outcome") -> "Outcome":
+        """The better plan of the two, with all that either has shown of the best."""
+        best = min(self, other, key=lambda own: (not own.proven, not own.plan, own.objective, not own.nearest))
+        work = {"moves": self.moves + other.moves, "search_seconds": self.search_seconds + other.search_seconds}
+        best = replace(best, **work)  # type: ignore[arg-type]
+        if best.proven or best.plan is None:
+            return best
+        bound: list[Number | None] = []
+        for n in range(len(best.objective)):
+            # A lower priority's bound is for plans that are no worse above it than that outcome's own.
+            known = (own.bound[n] for own in (self, other) if own.bound and own.objective[:n] >= best.objective[:n])
+            bound.append(max((value for value in known if value is not None), default=None))
+        return replace(best, bound=tuple(bound), proven=tuple(bound) == best.objective)

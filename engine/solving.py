@@ -1,14 +1,13 @@
 """Runs an engine, or picks one, and holds what it returns to the exact scorer."""
 
-import time
 from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
 
 from pickrule.dsl import expressions as e
-from pickrule.dsl.diagnostics import InputError
 from pickrule.dsl.model import Model, Physics
 from pickrule.dsl.tree import contains
+from pickrule.engine import portfolio
 from pickrule.engine.analysis.hopeless import certain_conflict
 from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis
@@ -19,8 +18,6 @@ from pickrule.engine.scorer import Score, score
 from pickrule.engine.sourcing import is_sound
 
 ENGINES = ("auto", "cls", "cpsat", "columns")
-_PROVABLE_ORDERS = 12  # up to here CP-SAT usually proves the optimum within a second or two
-_REFUTABLE_ORDERS = 60
 _SECONDS_TO_CUT_AN_ORDER = 0.05  # with less, a search of fine parcels gets nowhere
 _MOVES_PER_SECOND = 500_000
 
@@ -38,7 +35,7 @@ class Engine(Protocol):
 def engine_named(name: str, analysis: Analysis) -> Engine:
     """Engines are imported on demand, because Numba and OR-Tools each take most of a second."""
     if name == "auto":
-        name = "cpsat" if analysis.model.data.orders.size <= _PROVABLE_ORDERS else "cls"
+        name = "cpsat" if analysis.model.data.orders.size <= portfolio.TINY else "cls"
     return cast(Engine, import_module(f"pickrule.engine.{name}.engine"))
 
 
@@ -76,7 +73,7 @@ def solve(analysis: Analysis, engine: str, limits: Limits) -> tuple[Outcome, Sco
     if conflict := certain_conflict(program):
         return Outcome(engine, proven=True, conflict=conflict), None
     outcome = (
-        _auto(analysis, limits)
+        portfolio.solve(analysis, limits)
         if engine == "auto"
         else engine_named(engine, analysis).solve(analysis, limits)
     )
@@ -133,30 +130,6 @@ def _solve_with_boxes(
     outcome, scored = replace(outcome, plan=plan, costs=costs), score(model, plan)
     _verify(outcome, scored, model)
     return outcome, scored
-
-
-def _auto(analysis: Analysis, limits: Limits) -> Outcome:
-    """Tiny specs try for a proof first. Larger ones search, and try for a proof only if they find no plan."""
-    orders, tried = analysis.model.data.orders.size, None
-    if orders <= _PROVABLE_ORDERS:
-        tried = _try_cpsat(analysis, replace(limits, deadline=time.monotonic() + limits.seconds_left / 2))
-        if tried and (tried.proven or limits.stop.is_set()):
-            return tried
-    found = engine_named("cls", analysis).solve(analysis, limits)
-    if found.plan is None and orders <= _REFUTABLE_ORDERS and not (tried and tried.plan):
-        tried = _try_cpsat(analysis, limits) if limits.moves or limits.seconds_left > 0.5 else None
-    if tried is None or (tried.plan is None and not tried.proven):
-        return found
-    if found.plan is None or (tried.plan and tried.objective < found.objective):
-        return tried
-    return found if found.proven else replace(found, bound=tried.bound)
-
-
-def _try_cpsat(analysis: Analysis, limits: Limits) -> Outcome | None:
-    try:
-        return engine_named("cpsat", analysis).solve(analysis, limits)
-    except InputError:  # too large for it
-        return None
 
 
 def _verify(outcome: Outcome, scored: Score, model: Model) -> None:

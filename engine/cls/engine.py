@@ -139,12 +139,14 @@ def _outcome(crew: Crew, seconds: float) -> Outcome:
     if violation:
         return Outcome(NAME, nearest=plan, moves=crew.moves, search_seconds=seconds)
     objective = tuple(level.exact(cost) for level, cost in zip(levels, costs, strict=True))
-    # The only proof that a local search has: the cost cannot be lower in any plan at all.
+    # By itself a local search has one proof: the cost cannot be lower in any plan at all.
     sure = crew.program.is_whole and (
         all(route.certain for route in plan.routes) or shorter_is_better(crew.program)
     )
-    at_floor = [sure and cost == level.floor for level, cost in zip(levels, costs, strict=True)]
-    bound = tuple(value if proven else None for value, proven in zip(objective, at_floor, strict=True))
+    bound = tuple(
+        level.exact(floor) if sure and (floor == cost or floor > level.floor) else None
+        for level, floor, cost in zip(levels, crew.floors, costs, strict=True)
+    )
     values = zip(crew.program.terms, walker.search.rules.value.tolist(), strict=True)
     by_rule = {
         term.rule: term.exact(value)
@@ -152,5 +154,5 @@ def _outcome(crew: Crew, seconds: float) -> Outcome:
         if term.rule in model.rules and term.rule.kind != "hard"
     }
     return Outcome(
-        NAME, plan, by_rule, sure and all(at_floor), bound, moves=crew.moves, search_seconds=seconds
+        NAME, plan, by_rule, sure and bound == objective, bound, moves=crew.moves, search_seconds=seconds
     )

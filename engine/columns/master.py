@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from pickrule.engine.analysis.counts import Policies
 from pickrule.engine.columns.cuts import Cut, coefficients
@@ -15,7 +14,7 @@ from pickrule.engine.columns.goal import Goal
 from pickrule.engine.columns.node import Node
 from pickrule.engine.partition.columns import WAITS, Columns, Floats, Longs
 
-_SETTINGS = "use_preprocessing: false use_dual_simplex: true allow_simplex_algorithm_change: true use_scaling: false"
+_SETTINGS = "use_preprocessing: false use_scaling: false"
 _ROUNDING = 1e-13
 
 
@@ -66,8 +65,11 @@ class Master:
         self._build(columns.only(np.arange(0)), [])
 
     def _build(self, columns: Columns, cuts: Sequence[Cut]) -> None:
+        from ortools.linear_solver import linear_solver_pb2, pywraplp  # slow to load, and large plans need none
+
+        self._response = linear_solver_pb2.MPSolutionResponse
         self._solver: Any = pywraplp.Solver.CreateSolver("GLOP")
-        self._solver.SetSolverSpecificParametersAsString(_SETTINGS)
+        self._tightened = self._solved = False
         row, goal = self._solver.Constraint, self._goal
         self._objective, self._rows = self._solver.Objective(), [row(1, 1) for _ in range(self._orders)]
         self._links = {policies: row(0, 0) for policies in goal.tables}
@@ -135,6 +137,7 @@ class Master:
             for column, factor in zip(where.tolist(), factors[where].tolist(), strict=True):
                 row.SetCoefficient(self._variables[column], factor)
             self._cut_rows.append(row)
+            self._tightened = True
         self.cuts, self._cut_idle = [*self.cuts, *cuts], np.append(self._cut_idle, np.zeros(len(cuts), int))
 
     def tidy(self) -> None:
@@ -145,7 +148,7 @@ class Master:
             self._build(self.columns.only(busiest), [self.cuts[n] for n in cuts])
 
     def restrict(self, node: Node) -> None:
-        self._node, goal = node, self._goal
+        self._node, goal, self._tightened = node, self._goal, True
         admitted = node.admits(self.columns, self._orders)
         for n in np.flatnonzero(admitted != self._open).tolist():
             self._variables[n].SetUb(np.inf if admitted[n] else 0)
@@ -175,7 +178,13 @@ class Master:
             if afresh:
                 self._build(self.columns, self.cuts)
             self._solver.SetTimeLimit(0 if seconds == math.inf else max(int(1000 * seconds), 1))
+            # GLOP starts warm with the primal method after new columns, and with the dual after the rest.
+            method = f"use_dual_simplex: {str(self._tightened and self._solved).lower()}"
+            self._solver.SetSolverSpecificParametersAsString(f"{__import__('os').environ.get('GL',_SETTINGS)} {method}")
+            self._tightened, self._solved = False, True
+            import time,os; t0=time.time()
             status = self._solver.Solve()
+            if os.environ.get("LP"): print("      lp", self._solver.NumConstraints(), self._solver.NumVariables(), self._solver.iterations(), round(1000*(time.time()-t0),1), file=__import__("sys").stderr)
             size = self._solver.NumConstraints() + len(self.columns) // 4
             self.work += (self._solver.iterations() + 20) * size // 2
             if status == self._solver.OPTIMAL:
@@ -185,7 +194,7 @@ class Master:
         return None
 
     def _solution(self) -> Solution:
-        response = linear_solver_pb2.MPSolutionResponse()
+        response = self._response()
         self._solver.FillSolutionResponseProto(response)
         values, duals = np.array(response.variable_value), np.array(response.dual_value)
         amounts = values[self._indices]

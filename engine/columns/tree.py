@@ -27,7 +27,8 @@ class Tree:
     ) -> None:
         self._goal, self._relaxer, self._offer, self._sizes = goal, relaxer, offer, sizes
         self._open: list[tuple[int, float, int, Node]] = []
-        self._serials, self._given_up, self.nodes = count(), math.inf, 0
+        self._serials, self._given_up = count(), math.inf
+        self._first: int | None = None
         counts = {own: table.narrowed(0, goal.orders) for own, table in goal.tables.items()}
         if all(counts.values()):
             self._push(Node(floor, {own: span for own, span in counts.items() if span}))
@@ -45,9 +46,14 @@ class Tree:
         return bool(self._open) and self._open[0][0] < min(self._relaxer.cutoff(), self._given_up)
 
     @property
-    def is_listed(self) -> bool:
-        """Are the columns of its lowest node all known? A proof is then often near."""
-        return bool(self._open) and self._open[0][-1].listed is not None
+    def has_relaxed(self) -> bool:
+        return self._first is not None
+
+    @property
+    def closed(self) -> float:
+        """How much of the gap between its first relaxation and the cutoff is gone."""
+        cutoff = self._relaxer.cutoff()
+        return 0 if self._first is None else 1 - (cutoff - self.bound) / max(cutoff - self._first, 1)
 
     def run(self) -> None:
         """Takes the lowest node, and plunges from it while that may give a plan. Raises `Spent`."""
@@ -72,10 +78,10 @@ class Tree:
 
     def _explore(self, node: Node) -> branching.Split:
         goal, relaxer = self._goal, self._relaxer
-        self.nodes += 1
         if node.bound >= relaxer.cutoff():
             return []
         solution, parts, rounds = relaxer.relax(node), None, 0
+        self._first = node.bound if self._first is None else self._first
         while solution and not _is_whole(solution):
             parts = branching.by_counts(goal, node, solution, coarse=True)
             if parts is not None:

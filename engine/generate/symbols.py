@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, chain
 from typing import Any
 
@@ -121,6 +122,7 @@ class Symbols:
         return name, self.fixed(f"{name}_start", "where each of those starts", starts, "int32")
 
 
+@lru_cache(8)
 def random_codes(count: int) -> NDArray[np.int64]:
     """The sum of these over a set tells it from any other, but for a chance in 2^64."""
     return np.random.default_rng(count).integers(-(1 << 63), (1 << 63) - 1, count)
