@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from itertools import chain
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.arrivals import find_arrivals
 from pickrule.dsl.boxes.build import build_boxing, check_geometry_use, with_sizes
 from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.dataset import Dataset, hidden, link
@@ -14,6 +16,7 @@ from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error
 from pickrule.dsl.evaluate import DataFault, Evaluator
 from pickrule.dsl.floor.build import build_floor
+from pickrule.dsl.floor.subaisles import subaisles_of
 from pickrule.dsl.floor.survey import Survey
 from pickrule.dsl.guards import emptied_by_skips, not_skipped
 from pickrule.dsl.membership import with_known_batches
@@ -27,7 +30,7 @@ from pickrule.dsl.resolve.resolver import Resolver, Scope
 from pickrule.dsl.resolve.values import Operand
 from pickrule.dsl.spec.records import COLLECTION_OF, RuleSpec, Spec
 from pickrule.dsl.spec.templates import Part, expand
-from pickrule.dsl.syntax import Name
+from pickrule.dsl.syntax import Attribute, Name
 from pickrule.dsl.time.earlier import Earlier
 from pickrule.dsl.time.hours import read_hours
 from pickrule.dsl.time.schedule import Schedule
@@ -75,6 +78,8 @@ def build_model(
         floor = build_floor(Survey(spec.layout, spec, data, resolver, notes)) if spec.layout else None
     except InputError as fault:
         problems += fault.diagnostics
+    world = replace(world, subaisles=cache(lambda: subaisles_of(floor, data)))
+    resolver = Resolver(spec, notes, hours.clock, world)
     for written in spec.rules.values():
         try:
             if written.enabled is None or settings.setting(written.enabled, "condition"):
@@ -89,7 +94,13 @@ def build_model(
         raise InputError(*dict.fromkeys(problems))
     duration = _duration(spec, resolver, world)
     model = Model(spec.name, data, tuple(rules), world.earlier, leave_out, duration, floor, world.schedule)
-    return replace(model, boxing=world.boxing and with_sizes(world.boxing, rules, spec, data, resolver))
+    boxing = world.boxing and with_sizes(world.boxing, rules, spec, data, resolver)
+
+    def field(order: e.Var, name: str, place: Place) -> e.Expr:
+        syntax = Attribute(place, f"order.{name}", Name(place, "order"), Name(place, name))
+        return Resolver(spec, [], hours.clock, world).operand(syntax, Scope({"order": order})).certain()
+
+    return replace(model, boxing=boxing, arrivals=cache(lambda: find_arrivals(data, field)))
 
 
 def _dataset(

@@ -1,10 +1,11 @@
 """A spec with its data, resolved and typed: what every engine starts from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from pickrule.dsl import expressions as e
+from pickrule.dsl.arrivals import Arrivals
 from pickrule.dsl.boxes.box import Boxing
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.decisions import Decisions
@@ -89,6 +90,7 @@ class Model:
     physics: Physics = Physics()
     boxing: Boxing | None = None
     packings: Packings = Packings()
+    arrivals: Callable[[], Arrivals] = Arrivals  # worked out only if wanted
 
     @cached_property
     def free_from(self) -> list[Number]:

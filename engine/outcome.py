@@ -32,6 +32,8 @@ class Limits:
     moves: int | None = None
     seed: int = 1
     workers: int = 1
+    lists_all: bool = False  # asks `csp` for every valid plan
+    measures: bool = True  # against first-in-first-out
     stop: threading.Event = field(default_factory=threading.Event)
     report: Callable[[Progress], None] = lambda progress: None
     announce: Callable[[str], None] = lambda message: None
@@ -51,6 +53,16 @@ class Conflict:
 
 
 @dataclass(frozen=True)
+class Yardstick:
+    """What first-in-first-out comes to. `by` is the field that sorted the orders, if one did."""
+
+    objective: tuple[Number, ...]
+    batches: int
+    broken: tuple[str, ...]
+    by: str | None
+
+
+@dataclass(frozen=True)
 class Outcome:
     """`costs` are the engine's own figures for `plan`, which the exact scorer must confirm.
 
@@ -66,6 +78,8 @@ class Outcome:
     conflict: tuple[Conflict, ...] = ()
     moves: int = 0
     search_seconds: float = 0.0
+    every: tuple[Decisions, ...] = ()  # if asked for: the valid plans, best first
+    fifo: Yardstick | None = None
 
     @property
     def objective(self) -> tuple[Number, ...]:
@@ -76,14 +90,21 @@ class Outcome:
 
     def joined(self, other: "Outcome") -> "Outcome":
         """The better plan of the two, with all that either has shown of the best."""
-        best = min(self, other, key=lambda own: (not own.proven, not own.plan, own.objective, not own.nearest))
-        work = {"moves": self.moves + other.moves, "search_seconds": self.search_seconds + other.search_seconds}
+        best = min(
+            self, other, key=lambda own: (not own.proven, not own.plan, own.objective, not own.nearest)
+        )
+        work = {
+            "moves": self.moves + other.moves,
+            "search_seconds": self.search_seconds + other.search_seconds,
+        }
         best = replace(best, **work)  # type: ignore[arg-type]
         if best.proven or best.plan is None:
             return best
         bound: list[Number | None] = []
         for n in range(len(best.objective)):
             # A lower priority's bound is for plans that are no worse above it than that outcome's own.
-            known = (own.bound[n] for own in (self, other) if own.bound and own.objective[:n] >= best.objective[:n])
+            known = (
+                own.bound[n] for own in (self, other) if own.bound and own.objective[:n] >= best.objective[:n]
+            )
             bound.append(max((value for value in known if value is not None), default=None))
         return replace(best, bound=tuple(bound), proven=tuple(bound) == best.objective)

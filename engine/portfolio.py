@@ -12,7 +12,10 @@ if TYPE_CHECKING:
     from pickrule.engine.columns.prover import Prover
 
 TINY = 12  # orders. CP-SAT usually proves so few at once, and needs no kernel
-_FEW, _REFUTABLE = 20, 60  # it may prove these in time that the search has no use for; and that no plan exists
+_FEW, _REFUTABLE = (
+    20,
+    60,
+)  # it may prove these in time that the search has no use for; and that no plan exists
 _FIRST_TRY = 1.5  # seconds
 
 
@@ -25,7 +28,11 @@ def solve(analysis: Analysis, limits: Limits) -> Outcome:
             return tried
     found = _search(analysis, limits, 1 / 2 if orders <= TINY else 1)
     has_time = limits.seconds_left > 0.5 if limits.moves is None else tried is None
-    if not (found.proven or limits.stop.is_set()) and has_time and orders <= (_FEW if found.plan else _REFUTABLE):
+    if (
+        not (found.proven or limits.stop.is_set())
+        and has_time
+        and orders <= (_FEW if found.plan else _REFUTABLE)
+    ):
         found = found.joined(_cpsat(analysis, limits))
     return found.joined(tried) if tried else found
 

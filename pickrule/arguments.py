@@ -5,8 +5,10 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
 from pickrule.dsl.exact import SECONDS_IN
+from pickrule.engine.engines import ENGINES
 
 _LONGEST_SPAN = 1_000_000
+_PLAN = "a plan.json, or a table with each order's batch"
 
 
 def parser() -> ArgumentParser:
@@ -26,17 +28,21 @@ def parser() -> ArgumentParser:
     solve = command("solve", "Find the best plan. Ctrl-C stops early with the best so far.")
     check = command("check", "Score a plan against a spec's rules.")
     ranges = command("ranges", "Put each objective first in turn, and show what the others then come to.")
+    compare = command("compare", "Set the engines that apply, and any plans given, side by side.")
     compile_ = command("compile", "Print the code or model that an engine gets for a spec.")
     for own in (solve, ranges, compile_):
-        own.add_argument("--engine", metavar="E", help="auto (the default), cls or cpsat")
-    for own, span in ((solve, "in all"), (ranges, "for each objective")):
+        own.add_argument("--engine", metavar="E", help=f"one of {', '.join(ENGINES)}; auto by default")
+    compare.add_argument("plans", type=Path, nargs="*", metavar="PLAN", help=_PLAN)
+    compare.add_argument("--engines", metavar="E,E", help="just these, in place of all that apply")
+    solve.add_argument("--all", action="store_true", help="list every valid plan of a tiny spec, with csp")
+    for own, span in ((solve, "in all"), (ranges, "for each objective"), (compare, "for each engine")):
         own.add_argument("--time-limit", type=seconds, metavar="S", help=f"seconds {span}; 10 by default")
         own.add_argument("--seed", type=int, metavar="N", help="for the random choices; 1 by default")
         own.add_argument("--workers", type=int, metavar="N", help="threads; one for each core by default")
         own.add_argument("--moves", type=count, metavar="N", help="a budget in place of time; runs repeat")
     solve.add_argument("--out", type=Path, metavar="DIR", help="write plan.json in this folder")
-    check.add_argument("plan", type=Path, metavar="PLAN", help="a plan.json")
-    for own in (validate, solve, check, ranges, compile_):
+    check.add_argument("plan", type=Path, metavar="PLAN", help=_PLAN)
+    for own in (validate, solve, check, ranges, compare, compile_):
         own.add_argument(
             "--from", dest="earlier", type=Path, metavar="PLAN", help="an earlier plan to start from"
         )
@@ -46,7 +52,7 @@ def parser() -> ArgumentParser:
         own.add_argument(
             "--keep", type=ids, action="extend", default=[], metavar="IDS", help="freeze these too: 3,7-9"
         )
-    for own in (solve, check, ranges):
+    for own in (solve, check, ranges, compare):
         own.add_argument("--json", action="store_true", help="print only the result, as JSON")
     return top
 

@@ -1,13 +1,17 @@
 """Scores a plan that comes from outside: a file, or one made for other data."""
 
+import time
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from pickrule import present
+from pickrule.assignments import is_table, read_assignment
 from pickrule.boxes import Boxes
 from pickrule.documents import Document, Given, name_in, row_named
 from pickrule.dsl.boxes.box import Box
@@ -16,32 +20,71 @@ from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import listed, suggest
 from pickrule.dsl.exact import Number
 from pickrule.dsl.model import Model
+from pickrule.engine import solving
+from pickrule.engine.analysis.program import Analysis
+from pickrule.engine.outcome import Limits
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import Draft, decisions_from, score
 from pickrule.engine.sourcing import first_fit, is_sound
 from pickrule.picks import Picks
 from pickrule.plan import Plan
 
+_PACKING_SECONDS = 10
 
-def check(model: Model, given: Given) -> Plan:
+
+def check(analysis: Analysis, given: Given) -> Plan:
     """Only the plan's decisions are read. Its figures are worked out afresh."""
-    return _Checker(model, Document(given)).check()
+    if isinstance(given, str | PathLike) and is_table(Path(given)):
+        document = Document(read_assignment(Path(given), analysis.model), named=True)
+        return _Checker(analysis.model, document, open_ended=True).complete(analysis)
+    return _Checker(analysis.model, Document(given)).check()
 
 
 class _Checker:
-    def __init__(self, model: Model, document: Document) -> None:
+    def __init__(self, model: Model, document: Document, open_ended: bool = False) -> None:
+        """If `open_ended`, the document need not give what none of its batches has."""
         self._model, self._document = model, document
+        given = {key for _, entry in document.batches for key in entry}
+        self._known = frozenset(
+            key for key in ("policy", "picker", "start") if key in given or not open_ended
+        )
         self._faults: list[str] = []
         self._placed: dict[int, str] = {}
         self._split = model.split
 
-    def check(self) -> Plan:
+    def _drafts(self) -> list[Draft]:
         batches = [self._batch(entry, f"batch {number}") for number, entry in self._document.batches]
         waiting = self._orders(self._document.left_out, "the left-out orders")
         orders = self._model.data.orders
         absent = [key for order, key in enumerate(orders.keys) if order not in self._placed]
         if not self._model.leave_out and (absent := absent + [orders.keys[order] for order in waiting]):
             self._faults.append(f"in no batch: {listed(absent)}")
+        return batches
+
+    def complete(self, analysis: Analysis) -> Plan:
+        """Scores the batches with the rest decided as `fifo` would."""
+        from pickrule.engine.baselines.given import Given as Batches
+
+        model, drafts = self._model, self._drafts()
+        if self._split and sum(len(draft.orders) for draft in drafts) > len(
+            {n for d in drafts for n in d.orders}
+        ):
+            self._faults.append("a table cannot say which boxes of a split order ride in which batch")
+        if self._faults:
+            return Plan(status="invalid", faults=tuple(self._faults))
+        limits = Limits(time.monotonic() + _PACKING_SECONDS, measures=False)
+        outcome, _ = solving.solve(analysis, Batches(drafts, model.data.orders.keys, self._known), limits)
+        if (plan := outcome.plan or outcome.nearest) is None:
+            return Plan(status="invalid", conflict=present.conflicts_of(model, outcome.conflict))
+        number = {
+            min(draft.orders): own for draft, (own, _) in zip(drafts, self._document.batches, strict=True)
+        }
+        ids = [number[orders[0]] for orders in plan.members]
+        self._faults += present.overdrafts(model, plan)
+        return self._scored(plan, present.Ids(ids, present.box_ids(plan, ids)))
+
+    def check(self) -> Plan:
+        batches = self._drafts()
         if self._faults:
             return Plan(status="invalid", faults=tuple(self._faults))
         pairs = zip(batches, self._document.batches, strict=True)
@@ -105,7 +148,7 @@ class _Checker:
         return Draft(members, policy, self._row(entry, schedule.pickers, name), self._start(entry, name))
 
     def _row(self, entry: Mapping[str, Any], table: Table | None, batch: str) -> int:
-        row = row_named(entry, table)
+        row = row_named(entry, table) if table and table.noun in self._known else 0
         if row is None and table:
             name = name_in(entry, table.noun)
             problem = f'an unknown {table.noun} "{name}"' if name else f"no {table.noun}"
@@ -115,7 +158,7 @@ class _Checker:
     def _start(self, entry: Mapping[str, Any], batch: str) -> Number:
         schedule, text = self._model.schedule, name_in(entry, "start")
         assert schedule is not None
-        start = schedule.read(text)
+        start = schedule.read(text) if "start" in self._known else 0
         if start is None:
             problem = f'the start "{text}"' if text else 'no "start"'
             self._faults.append(f"{batch} has {problem}. Give it one such as {schedule.example}")

@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 import pickrule
@@ -15,7 +16,6 @@ from pickrule.engine.outcome import Limits
 from pickrule.engine.solving import InternalError, describe, prepare
 from pickrule.plan import Plan
 from pickrule.problem import Problem, load
-from pickrule.ranges import Ranges, objectives, putting_first
 from pickrule.settings import Settings
 
 SUCCESS, NO_PLAN, BAD_INPUT, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 130
@@ -41,7 +41,7 @@ def main() -> None:
         if os.environ.get("PICKRULE_DEBUG"):
             raise
         what = str(fault) if isinstance(fault, InternalError) else f"{type(fault).__name__}: {fault}"
-        remedy = "This is pickrule's fault. Try the other --engine. PICKRULE_DEBUG=1 shows where it arose."
+        remedy = "This is pickrule's fault. Try another --engine. PICKRULE_DEBUG=1 shows where it arose."
         print(f"pickrule: internal error: {printable(what)}\n  {remedy}", file=sys.stderr)
         status = OUR_FAULT
     gc.freeze()  # spares the collection at exit
@@ -67,6 +67,7 @@ def _run() -> int:
         "solve": _solve,
         "check": _check,
         "ranges": _ranges,
+        "compare": _compare,
         "compile": _compile,
     }
     return commands[options.command](problem, options)
@@ -89,7 +90,7 @@ def _validate(problem: Problem, options: Namespace) -> int:
 
 def _settings(problem: Problem, options: Namespace) -> Settings:
     names = "engine", "time_limit", "seed", "workers", "moves"
-    return problem._settings.overridden(**{name: getattr(options, name) for name in names})
+    return problem._settings.overridden(**{name: getattr(options, name, None) for name in names})
 
 
 def _solve(problem: Problem, options: Namespace) -> int:
@@ -98,8 +99,12 @@ def _solve(problem: Problem, options: Namespace) -> int:
     settings, out = _settings(problem, options), options.out
     if out and any(folder.is_file() for folder in (out, *out.parents)):
         raise error(None, f"--out {out} is not a folder", "Name a folder; plan.json is written inside it.")
-    with live_progress(pickrule._IMPORTED) as (report, announce):
-        plan = problem._solve(settings, pickrule._IMPORTED, report, announce)
+    if options.all and options.engine not in (None, "csp"):
+        raise error(None, "only the engine `csp` can list every plan", "Leave out --engine, or --all.")
+    settings = settings.overridden(engine="csp" if options.all else None)
+    with live_progress(pickrule._IMPORTED) as watcher:
+        plans = problem._plans(settings, pickrule._IMPORTED, watcher, options.all)
+    plan = plans[0]
     saved = out / "plan.json" if out else None
     if saved and not plan.valid and options.earlier and saved.resolve() == options.earlier.resolve():
         print(printable(f"There is no new plan, so {saved} is left as it was."), file=sys.stderr)
@@ -110,12 +115,26 @@ def _solve(problem: Problem, options: Namespace) -> int:
     except InputError:
         sys.stdout.write(plan.to_json())  # so that the search is not lost
         raise
+    if options.all and (plan.valid or options.json):
+        from pickrule.listing import all_as_json, print_all
+
+        sys.stdout.write(all_as_json(plans)) if options.json else print_all(problem.name, plans)
+        return SUCCESS if plan.valid else NO_PLAN
     return _show(problem, plan, options.json, saved)
+
+
+def _compare(problem: Problem, options: Namespace) -> int:
+    from pickrule.comparing import compare, print_comparison
+
+    names = None if options.engines is None else options.engines.replace(",", " ").split()
+    comparison = compare(problem, _settings(problem, options), names, options.plans)
+    sys.stdout.write(comparison.to_json()) if options.json else print_comparison(problem.name, comparison)
+    return SUCCESS if any(plan.valid for plan in comparison.plans.values()) else NO_PLAN
 
 
 def _ranges(problem: Problem, options: Namespace) -> int:
     from pickrule.progress import live_progress
-    from pickrule.terminal import print_ranges
+    from pickrule.ranges import Ranges, objectives, print_ranges, putting_first
 
     settings, plans = _settings(problem, options), dict[str, Plan]()
     if not objectives(problem._model):
@@ -123,8 +142,8 @@ def _ranges(problem: Problem, options: Namespace) -> int:
         raise error(None, f"{options.spec} has only hard rules, so there is no objective to range", remedy)
     for rule in objectives(problem._model):
         own, began = Problem(prepare(putting_first(problem._model, rule)), settings, ()), time.monotonic()
-        with live_progress(began) as (report, announce):
-            plans[rule.name] = own._solve(settings, began, report, announce)
+        with live_progress(began) as watcher:
+            plans[rule.name] = own._solve(settings, began, replace(watcher, measures=False))
         if not plans[rule.name].valid:
             return _show(problem, plans[rule.name], options.json)
     if options.json:

@@ -19,8 +19,9 @@ _SHAPE = 'A plan is JSON such as {"batches": [{"orders": ["A1", "A2"]}]}.'
 class Document:
     """`batches` has each one's id and entry. Only their shape has been checked."""
 
-    def __init__(self, given: Given) -> None:
-        self._file, self._text = "<plan>", ""
+    def __init__(self, given: Given, named: bool = False) -> None:
+        """If `named`, an id may be text."""
+        self._file, self._text, self._kinds = "<plan>", "", (int, str) if named else (int,)
         if isinstance(given, str | PathLike):
             self._file, self._text = str(given), decode(read_bytes(Path(given), None), str(given), [])
             given = parse_json(self._text, self._file)
@@ -36,7 +37,7 @@ class Document:
     def _batch(self, entry: Any, position: int) -> tuple[int, Mapping[str, Any]]:
         if not isinstance(entry, Mapping) or "orders" not in entry:
             raise self.error('"batches"', f'batch {position} has no "orders"', _SHAPE)
-        return entry["id"] if type(entry.get("id")) is int else position, entry
+        return entry["id"] if type(entry.get("id")) in self._kinds else position, entry
 
     def keys(self, orders: Any, where: str) -> list[str]:
         if not isinstance(orders, list | tuple) or not all(type(key) in (str, int) for key in orders):

@@ -30,7 +30,7 @@ class Pick:
 
 @dataclass(frozen=True, kw_only=True)
 class Batch:
-    id: int
+    id: int | str  # text only where a checked table names its batches so
     orders: tuple[str, ...]
     policy: str | None
     picker: str | None = None
@@ -60,7 +60,7 @@ class Box:
     id: int
     order: str
     type: str
-    batch: int
+    batch: int | str
     units: tuple[Unit, ...]
 
 
@@ -103,6 +103,16 @@ class Changes:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Fifo:
+    """What first-in-first-out comes to, the hard rules that it breaks, and the field that it goes `by`."""
+
+    objective: tuple[Number, ...]
+    batches: int
+    broken: tuple[str, ...]
+    by: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan:
     """What `solve` and `check` return. Numbers are exact: `int` or `fractions.Fraction`.
 
@@ -113,6 +123,7 @@ class Plan:
     engine: str | None = None
     objective: tuple[Number, ...] | None = None
     bound: tuple[Number | None, ...] | None = None
+    fifo: Fifo | None = None
     rules: tuple[RuleResult, ...] = ()
     batches: tuple[Batch, ...] = ()
     boxes: tuple[Box, ...] | None = None

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple, cast
 
+from pickrule.changes import changes_of, ids_of
 from pickrule.dsl import expressions as e
 from pickrule.dsl.boxes import box as packed
 from pickrule.dsl.boxes.geometry import misfit
@@ -18,12 +20,46 @@ from pickrule.dsl.model import Model, Rule
 from pickrule.engine import outcome
 from pickrule.engine.picking import pick_orders, puts
 from pickrule.engine.scorer import Breach, Score
-from pickrule.plan import Batch, Box, Conflict, Pick, RuleResult, Unit
+from pickrule.engine.sourcing import overdrawn
+from pickrule.plan import Batch, Box, Conflict, Fifo, Pick, Plan, RuleResult, Status, Unit
 
 
 class Ids(NamedTuple):
-    batches: Sequence[int]
+    batches: Sequence[Any]
     boxes: Sequence[int] = ()
+
+
+def plan_of(model: Model, found: outcome.Outcome, scored: Score | None) -> Plan:
+    """`scored` is for its plan, or else for its nearest miss."""
+    plan, shown = found.plan, found.plan or found.nearest
+    statuses: tuple[Status, Status] = ("feasible", "optimal") if plan else ("unknown", "infeasible")
+    bare = Plan(
+        status=statuses[found.proven], engine=found.engine, conflict=conflicts_of(model, found.conflict)
+    )
+    if shown is None or scored is None:
+        return bare
+    ids = ids_of(model, shown)
+    numbers = Ids(ids, box_ids(shown, ids))
+    faults = (*faults_of(model, shown, scored, numbers), *overdrafts(model, shown))
+    bare = replace(bare, rules=rules_of(model, shown, scored, numbers, searched=True), faults=faults or None)
+    if plan is None:
+        return bare
+    return replace(
+        bare,
+        objective=scored.objective,
+        bound=found.bound,
+        fifo=Fifo(**vars(found.fifo)) if found.fifo else None,
+        batches=batches_of(model, plan, numbers),
+        boxes=boxes_of(model, plan, numbers),
+        left_out=left_out_of(model, plan),
+        changes=changes_of(model, plan, ids),
+    )
+
+
+def overdrafts(model: Model, plan: Decisions) -> Iterator[str]:
+    for part in overdrawn(model.data, plan):
+        item, location = (key_of(model.data, noun, part) for noun in ("item", "location"))
+        yield f'it takes more of "{item}" from "{location}" than is there'
 
 
 def batches_of(model: Model, plan: Decisions, numbers: Ids) -> tuple[Batch, ...]:

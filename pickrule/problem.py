@@ -7,13 +7,12 @@ import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pickrule import checking, present
-from pickrule.changes import changes_of, ids_of
 from pickrule.documents import Given
 from pickrule.dsl.build import build_model, check_table_names
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error, suggest
@@ -24,7 +23,8 @@ from pickrule.dsl.time.physics import physics_of
 from pickrule.engine import solving
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.outcome import Limits, Progress
-from pickrule.plan import Plan, Status
+from pickrule.engine.scorer import score
+from pickrule.plan import Plan
 from pickrule.readers import cell_text, read_sheet
 from pickrule.recalling import Recollection
 from pickrule.settings import Settings, settings_of
@@ -41,6 +41,16 @@ _STANDARD_TABLES = (
     "paths",
     "distances",
 )
+
+
+@dataclass(frozen=True)
+class Watcher:
+    """Whoever waits for a solve. `measures` asks for the figures of first-in-first-out too."""
+
+    report: Callable[[Progress], None] = lambda progress: None
+    announce: Callable[[str], None] = lambda text: print(text, file=sys.stderr, flush=True)
+    stop: threading.Event = field(default_factory=threading.Event)
+    measures: bool = True
 
 
 class Problem:
@@ -64,54 +74,35 @@ class Problem:
         settings = self._settings.overridden(
             engine=engine, time_limit=time_limit, seed=seed, workers=workers, moves=moves
         )
-        return self._solve(
-            settings, time.monotonic(), lambda progress: None, lambda text: print(text, file=sys.stderr)
-        )
+        return self._solve(settings, time.monotonic(), Watcher())
 
     def check(self, plan: Given) -> Plan:
-        """Scores a plan, given as a `Plan`, as its JSON already parsed, or as the path of plan.json."""
-        return checking.check(self._model, plan)
+        """Scores a plan, given as a `Plan`, as its JSON already parsed, or as the path of plan.json.
 
-    def _solve(
-        self,
-        settings: Settings,
-        began: float,
-        report: Callable[[Progress], None],
-        announce: Callable[[str], None],
-    ) -> Plan:
+        A path may also be that of a table with each order's batch.
+        """
+        return checking.check(self._analysis, plan)
+
+    def _solve(self, settings: Settings, began: float, watcher: Watcher) -> Plan:
+        return self._plans(settings, began, watcher, lists_all=False)[0]
+
+    def _plans(self, settings: Settings, began: float, watcher: Watcher, lists_all: bool) -> list[Plan]:
+        """The best plan or, if it `lists_all`, each valid one, best first."""
         limits = Limits(began + settings.time_limit, settings.moves, settings.seed, settings.workers)
-        limits.report, limits.announce = report, announce
+        limits = replace(limits, lists_all=lists_all, measures=watcher.measures and not lists_all)
+        limits.report, limits.announce, limits.stop = watcher.report, watcher.announce, watcher.stop
         with _stopping_on_signal(limits.stop):
             outcome, scored = solving.solve(self._analysis, settings.engine, limits)
-            model, decisions, shown = self._model, outcome.plan, outcome.plan or outcome.nearest
-            ids = ids_of(model, shown) if shown else []
-            numbers = present.Ids(ids, present.box_ids(shown, ids) if shown else [])
-            statuses: tuple[Status, Status] = (
-                ("feasible", "optimal") if decisions else ("unknown", "infeasible")
-            )
-            return Plan(
-                status=statuses[outcome.proven],
-                engine=outcome.engine,
-                objective=scored.objective if scored and decisions else None,
-                bound=outcome.bound,
-                rules=present.rules_of(model, shown, scored, numbers, searched=True)
-                if shown and scored
-                else (),
-                batches=present.batches_of(model, decisions, numbers) if decisions else (),
-                boxes=present.boxes_of(model, decisions, numbers) if decisions else None,
-                left_out=present.left_out_of(model, decisions) if decisions else (),
-                conflict=present.conflicts_of(model, outcome.conflict),
-                faults=(tuple(present.faults_of(model, shown, scored, numbers)) or None)
-                if shown and scored
-                else None,
-                changes=changes_of(model, decisions, ids) if decisions else None,
-                stats={
-                    "seconds": round(time.monotonic() - began, 3),
-                    "search_seconds": round(outcome.search_seconds, 3),
-                    "moves": outcome.moves,
-                    "seed": settings.seed,
-                },
-            )
+            plans = [present.plan_of(self._model, outcome, scored)]
+            for other in outcome.every[1:]:
+                own = score(self._model, other)
+                as_good = outcome.proven and own.objective == plans[0].objective
+                plans.append(present.plan_of(self._model, replace(outcome, plan=other, proven=as_good), own))
+        seconds = {"seconds": time.monotonic() - began, "search_seconds": outcome.search_seconds}
+        stats = {name: round(value, 3) for name, value in seconds.items()}
+        return [
+            replace(plan, stats=stats | {"moves": outcome.moves, "seed": settings.seed}) for plan in plans
+        ]
 
 
 def load(

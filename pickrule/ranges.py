@@ -3,8 +3,12 @@
 import json
 from dataclasses import dataclass, replace
 
+from rich.text import Text
+
+from pickrule.drawing import new_console, new_table, print_table
+from pickrule.dsl.diagnostics import printable
 from pickrule.dsl.evaluate import constant
-from pickrule.dsl.exact import Number, plain
+from pickrule.dsl.exact import Number, plain, written
 from pickrule.dsl.model import Model, Rule
 from pickrule.dsl.resolve.values import is_constant
 from pickrule.plan import FORMAT, Plan
@@ -49,3 +53,24 @@ class Ranges:
             for name in self.plans
         ]
         return json.dumps({"pickrule": FORMAT, "objectives": entries}, indent=1) + "\n"
+
+
+def print_ranges(name: str, ranges: Ranges) -> None:
+    console, table = new_console(), new_table({"Put first": False, "Proven": False})
+    for objective in ranges.plans:
+        table.add_column(printable(objective), justify="right")
+    for first in ranges.plans:
+        cells = (Text(written(value), "bold" * (own == first)) for own, value in ranges.values(first).items())
+        table.add_row(printable(first), "yes" if ranges.is_proven(first) else "no", *cells)
+    table.add_section()
+    spans = list(map(ranges.span, ranges.plans))
+    rows = {
+        "Least": [a for a, _ in spans],
+        "Greatest": [b for _, b in spans],
+        "Range": [b - a for a, b in spans],
+    }
+    for label, values in rows.items():
+        table.add_row(label, "", *map(written, values))
+    console.print(f"{printable(name)}: each objective's value, before weights\n")
+    print_table(console, table)
+    console.print("\nTo make them count alike, divide each weight by its range, unless that is 0.")

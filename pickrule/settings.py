@@ -9,7 +9,7 @@ from pickrule.dsl.diagnostics import Place, error, suggest
 from pickrule.dsl.parser import parse_expression
 from pickrule.dsl.resolve.resolver import Resolver
 from pickrule.dsl.spec.records import Spec
-from pickrule.engine.solving import ENGINES
+from pickrule.engine.engines import ENGINES
 
 _WHOLE_NUMBERS = {"seed": (0, 2**63 - 1), "workers": (1, 256), "moves": (1, 2**62)}
 

@@ -1,21 +1,19 @@
-"""What a person sees of a plan, or of the ranges of its objectives."""
+"""What a person sees of a plan."""
 
 import re
-import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from rich import box
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from pickrule.drawing import counted, in_turn, new_console, new_table, percent, print_table
 from pickrule.dsl.diagnostics import listed, printable
 from pickrule.dsl.exact import Number, written
+from pickrule.engine.engines import BASELINES
 from pickrule.plan import Batch, Box, Conflict, Plan
-from pickrule.ranges import Ranges
 
 _BATCHES_SHOWN, _ORDERS_SHOWN, _FAULTS_SHOWN = 30, 12, 5
 _VERDICTS = {
@@ -28,63 +26,22 @@ _VERDICTS = {
 
 
 def print_summary(name: str, plan: Plan, saved: Path | None) -> None:
-    console, (style, meaning) = _console(), _VERDICTS[plan.status]
+    console, (style, meaning) = new_console(), _VERDICTS[plan.status]
     console.print(Text.assemble(f"{printable(name)}: ", (plan.status, style), f" ({meaning})"))
     for line in _figures(plan):
         console.print(printable(line))
     if plan.objective is not None:
         console.print()
-        _print_table(console, _rules(plan))
+        print_table(console, _rules(plan))
     if _is_only_boxes(plan):
         console.print()
-        _print_table(console, _boxes((plan.boxes or ())[:_BATCHES_SHOWN]))
+        print_table(console, _boxes((plan.boxes or ())[:_BATCHES_SHOWN]))
     elif plan.batches:
         console.print()
-        _print_table(console, _batches(_to_show(plan.batches), _states(plan)))
+        print_table(console, _batches(_to_show(plan.batches), _states(plan)))
     closing = [*_problems(plan), *_leftovers(plan, saved)]
     for line in ["", *closing] if closing else []:
         console.print(printable(line))
-
-
-def print_ranges(name: str, ranges: Ranges) -> None:
-    console, table = _console(), _table({"Put first": False, "Proven": False})
-    for objective in ranges.plans:
-        table.add_column(printable(objective), justify="right")
-    for first in ranges.plans:
-        cells = (Text(written(value), "bold" * (own == first)) for own, value in ranges.values(first).items())
-        table.add_row(printable(first), "yes" if ranges.is_proven(first) else "no", *cells)
-    table.add_section()
-    spans = list(map(ranges.span, ranges.plans))
-    rows = {
-        "Least": [a for a, _ in spans],
-        "Greatest": [b for _, b in spans],
-        "Range": [b - a for a, b in spans],
-    }
-    for label, values in rows.items():
-        table.add_row(label, "", *map(written, values))
-    console.print(f"{printable(name)}: each objective's value, before weights\n")
-    _print_table(console, table)
-    console.print("\nTo make them count alike, divide each weight by its range, unless that is 0.")
-
-
-def _console() -> Console:
-    """Users' text is never markup. A file or pipe has no width to wrap at."""
-    return Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200)
-
-
-def _print_table(console: Console, table: Table) -> None:
-    with console.capture() as drawn:
-        console.print(table)
-    for line in drawn.get().splitlines():
-        console.print(Text.from_ansi(line.rstrip()), soft_wrap=True)
-
-
-def in_turn(objective: Sequence[Number | None]) -> str:
-    return ", then ".join("unknown" if cost is None else written(cost) for cost in objective)
-
-
-def _count(number: int, noun: str, plural: str = "s") -> str:
-    return f"{number:,} {noun}{plural * (number != 1)}"
 
 
 def _figures(plan: Plan) -> Iterator[str]:
@@ -97,16 +54,44 @@ def _figures(plan: Plan) -> Iterator[str]:
             and plan.bound[0] is not None
             and plan.bound != plan.objective
         )
-        bound = f"Lower bound {in_turn(plan.bound or ())}. " if has_bound else ""
-        yield f"{cost}{bound}{_count(orders, 'order')} in {_count(len(plan.batches), 'batch', 'es')}."
+        bound = f"Lower bound {in_turn(plan.bound or ())}{_gap(plan)}. " if has_bound else ""
+        yield f"{cost}{bound}{counted(orders, 'order')} in {counted(len(plan.batches), 'batch', 'es')}."
+    yield from _against_fifo(plan)
     if plan.boxes:
         types = (f"{count:,} {name}" for name, count in Counter(box.type for box in plan.boxes).most_common())
-        yield f"{_count(len(plan.boxes), 'box', 'es')}: {listed(types, 8)}."
+        yield f"{counted(len(plan.boxes), 'box', 'es')}: {listed(types, 8)}."
     yield from _span(plan.batches)
     yield from _changes(plan)
     if plan.engine:
         moves = f", {plan.stats['moves']:,} moves" if plan.stats["moves"] else ""
         yield f"Engine {plan.engine}, {plan.stats['seconds']:.1f} s{moves}."
+
+
+def _gap(plan: Plan) -> str:
+    """At the first priority that is not proven."""
+    for n, (cost, bound) in enumerate(zip(plan.objective or (), plan.bound or (), strict=False)):
+        if cost != bound:
+            where = " at the first that is not proven" * (n > 0)
+            return f", a gap of {percent(cost - bound, cost)}{where}" if bound is not None and cost else ""
+    return ""
+
+
+def _against_fifo(plan: Plan) -> Iterator[str]:
+    if not (plan.fifo and plan.objective):
+        return
+    fifo, pairs = plan.fifo, zip(plan.objective, plan.fifo.objective, strict=True)
+    ours, theirs = next(((a, b) for a, b in pairs if a != b), (0, 0))
+    share = f" ({percent(max(theirs - ours, ours - theirs), theirs)})" if theirs else ""
+    amount = f"{written(max(theirs - ours, ours - theirs))}{share}"
+    verdict = (
+        "costs the same" if ours == theirs else f"saves {amount}" if ours < theirs else f"costs {amount} more"
+    )
+    names = [f'"{name}"' for name in fifo.broken]
+    breaks = f", and break {listed(names, 3)}" * bool(names)
+    yield (
+        f"First-in-first-out{f', by {fifo.by},' * bool(fifo.by)} would cost {in_turn(fifo.objective)} in "
+        f"{counted(fifo.batches, 'batch', 'es')}{breaks}. This plan {verdict}."
+    )
 
 
 def _span(batches: Sequence[Batch]) -> Iterator[str]:
@@ -117,12 +102,12 @@ def _span(batches: Sequence[Batch]) -> Iterator[str]:
         first, end = (time if isinstance(time, str) else written(time) for time in times)
         day, end_day = _day_of(batches[0].start), _day_of(last)
         pickers = {batch.picker for batch in batches} - {None}
-        who = f", by {_count(len(pickers), 'picker')}" if pickers else ""
+        who = f", by {counted(len(pickers), 'picker')}" if pickers else ""
         yield " ".join(f"From {day} {first} to {end_day * (end_day != day)} {end}{who}.".split())
 
 
-def _states(plan: Plan) -> dict[int, str]:
-    states = {batch.id: "frozen" if batch.frozen else "same" for batch in plan.batches}
+def _states(plan: Plan) -> dict[int | str, str]:
+    states: dict[int | str, str] = {batch.id: "frozen" if batch.frozen else "same" for batch in plan.batches}
     if plan.changes is None:
         return states if "frozen" in states.values() else {}
     for state in ("new", "changed", "rescheduled"):
@@ -135,23 +120,15 @@ def _changes(plan: Plan) -> Iterator[str]:
         counts = Counter(_states(plan).values()) + Counter(dropped=len(changes.dropped))
         states = ("frozen", "same", "rescheduled", "changed", "new", "dropped")
         yield (
-            f"Since the earlier plan: {_count(len(changes.added), 'order')} added, "
+            f"Since the earlier plan: {counted(len(changes.added), 'order')} added, "
             f"{len(changes.gone):,} gone, {len(changes.moved):,} moved. Batches: "
             f"{', '.join(f'{counts[state]:,} {state}' for state in states if counts[state]) or 'none'}."
         )
 
 
-def _table(columns: dict[str, bool]) -> Table:
-    """`columns` says of each header whether it is over numbers."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for header, numeric in columns.items():
-        table.add_column(header, justify="right" if numeric else "left", overflow="fold", no_wrap=numeric)
-    return table
-
-
 def _rules(plan: Plan) -> Table:
     ranked = len(plan.objective or ()) > 1
-    table = _table(
+    table = new_table(
         {"Rule": False, "Kind": False, **({"Priority": True} if ranked else {}), "Value": True, "Cost": True}
     )
     for rule in plan.rules:
@@ -192,7 +169,7 @@ def _to_show(batches: Sequence[Batch]) -> Sequence[Batch]:
     return (open_ones if open_ones and len(batches) > _BATCHES_SHOWN else batches)[:_BATCHES_SHOWN]
 
 
-def _batches(batches: Sequence[Batch], states: dict[int, str]) -> Table:
+def _batches(batches: Sequence[Batch], states: dict[int | str, str]) -> Table:
     days = {_day_of(time) for batch in batches for time in (batch.start, batch.finish)}
     cells: dict[str, Callable[[Batch], Number | str | None]] = {
         "Batch": lambda batch: batch.id,
@@ -210,7 +187,7 @@ def _batches(batches: Sequence[Batch], states: dict[int, str]) -> Table:
         "Orders": lambda batch: listed(batch.orders, _ORDERS_SHOWN),
     }
     cells = {header: cell for header, cell in cells.items() if cell(batches[0]) is not None}
-    table = _table({header: not isinstance(cell(batches[0]), str) for header, cell in cells.items()})
+    table = new_table({header: not isinstance(cell(batches[0]), str) for header, cell in cells.items()})
     for batch in batches:
         values = (cell(batch) or 0 for cell in cells.values())
         table.add_row(*(printable(value) if isinstance(value, str) else written(value) for value in values))
@@ -224,7 +201,7 @@ def _is_only_boxes(plan: Plan) -> bool:
 
 
 def _boxes(boxes: Sequence[Box]) -> Table:
-    table = _table({"Box": True, "Order": False, "Type": False, "Units": True, "Contents": False})
+    table = new_table({"Box": True, "Order": False, "Type": False, "Units": True, "Contents": False})
     for own in boxes:
         counts = Counter(unit.sku or f"line {unit.line}" for unit in own.units)
         contents = listed((f"{count} x {name}" for name, count in counts.items()), _ORDERS_SHOWN // 2)
@@ -252,15 +229,18 @@ def _conflicts(conflicts: Sequence[Conflict]) -> Iterator[str]:
 def _problems(plan: Plan) -> Iterator[str]:
     if plan.conflict:
         yield from _conflicts(plan.conflict)
+    its = "It" if plan.status != "unknown" else "Its plan" if plan.engine in BASELINES else "The nearest plan"
     for rule in plan.rules:
         if rule.broken:
-            yield f'{"The nearest plan" if plan.status == "unknown" else "It"} breaks "{rule.name}":'
+            yield f'{its} breaks "{rule.name}":'
             yield from _first_few(rule.broken)
     if plan.faults:
-        yield f"{'The nearest plan' if plan.status == 'unknown' else 'It'} does not fit the data:"
+        yield f"{its} does not fit the data:"
         yield from _first_few(plan.faults)
-    if plan.status == "unknown":
-        yield "Let it run longer (--time-limit), try the other --engine, or loosen a hard rule."
+    if plan.status == "unknown" and plan.engine in BASELINES:
+        yield f"The method `{plan.engine}` cannot see to every rule. Use `--engine auto` for a valid plan."
+    elif plan.status == "unknown":
+        yield "Let it run longer (--time-limit), try another --engine, or loosen a hard rule."
 
 
 def _first_few(faults: Sequence[str]) -> list[str]:
@@ -269,7 +249,7 @@ def _first_few(faults: Sequence[str]) -> list[str]:
 
 def _leftovers(plan: Plan, saved: Path | None) -> Iterator[str]:
     if plan.left_out:
-        yield f"Left out, {_count(len(plan.left_out), 'order')}: {listed(plan.left_out)}"
+        yield f"Left out, {counted(len(plan.left_out), 'order')}: {listed(plan.left_out)}"
     if plan.changes and plan.changes.moved:
         yield f"Moved: {listed(plan.changes.moved)}"
     if plan.changes and plan.changes.dropped:

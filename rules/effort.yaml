@@ -22,3 +22,14 @@ templates:
     minimize: >
       min(sum(any(of == needed for line in order.lines) for order in batch.orders),
           count(batch.orders) - sum(any(of == needed for line in order.lines) for order in batch.orders))
+
+  distance_estimate:
+    doc: >
+      Each batch pays an estimate of its route, with no routing: the subaisles that it enters, twice its
+      span of the cross-aisles, and the depth of its farthest block. The `layout` must be of `aisles`.
+    for: batch
+    minimize: >
+      sum(subaisle.length for subaisle in distinct(batch.lines.location.subaisle))
+      + 2 * max(max(batch.lines.location.subaisle.across, default=0), 0)
+      - 2 * min(min(batch.lines.location.subaisle.across, default=0), 0)
+      + max(batch.lines.location.subaisle.depth, default=0)

@@ -8,6 +8,7 @@ from pickrule.dsl.boxes.box import Boxing
 from pickrule.dsl.data.dataset import LINKS, Dataset
 from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Table
 from pickrule.dsl.diagnostics import InputError, closest, error, suggest
+from pickrule.dsl.floor.subaisles import SUBAISLE_FIELDS, Subaisles
 from pickrule.dsl.parts import is_picked, reads_place, taken
 from pickrule.dsl.resolve.boxes import BOX_FIELDS, boxed, boxes_of_type, picked_in, span_of_split
 from pickrule.dsl.resolve.collections import named
@@ -23,6 +24,7 @@ _BUILT_IN = {
     "order": ("id", "lines", "batch", "planned", "moved", "frozen"),
     "line": ("order",),
     "policy": ("id", "batches"),
+    "subaisle": SUBAISLE_FIELDS,
     "box": BOX_FIELDS,
     "box_type": ("id", "boxes"),
 }
@@ -37,6 +39,7 @@ class World:
     leave_out: bool = False
     schedule: Schedule | None = None
     boxing: Boxing | None = None
+    subaisles: Callable[[], Subaisles | None] = lambda: None
 
     @property
     def split(self) -> bool:
@@ -156,6 +159,14 @@ class Fields:
             return self._lines_of(row)
         if name.text == "batch" and noun == "line" and not self.world.split:
             return e.BatchOf(BATCH, e.read(row, self.data.links["order"]))
+        if name.text == "subaisle" and noun == "location" and (found := self.world.subaisles()):
+            return e.read(row, found.of_location)
+        if (
+            name.text in SUBAISLE_FIELDS
+            and (found := self.world.subaisles())
+            and row.type == found.of_location.type
+        ):
+            return e.read(row, found.fields[name.text])
         if name.text == "boxes" and noun == "box_type":
             return boxes_of_type(row, self.data)
         return _of_earlier(row, name.text, self.world) if noun == "order" else None

@@ -28,6 +28,8 @@ REMEDIES = {
     ("batch", "duration"): "Give it a formula under `define`, as `batch.duration: 2 min + ...`.",
     ("box", "id"): "Boxes are numbered once the plan is made. For its type's key, write `box.type.id`.",
     ("box", "lines"): "Write `box.units`. Each unit has its line's fields.",
+    ("location", "subaisle"): "Add a `layout` of `type: aisles`.",
+    ("line", "subaisle"): "With a `layout` of aisles, write `line.location.subaisle`.",
     ("line", "item"): "Lines need a column `sku`; name it with `columns: {sku: ...}`.",
     ("line", "location"): _NEEDS_LOCATION,
 }

@@ -137,8 +137,8 @@ class Counts:
                 return [(self._certain(value, known), (1, 1))]
             case ir.Distinct(clauses, value):
                 found: dict[int, Range] = {}
-                for at, (least, _) in self._each(clauses, known, (1, 1)):
-                    item = self._certain(value, at)
+                for inside, (least, _) in self._each(clauses, known, (1, 1)):
+                    item = self._certain(value, inside)
                     found[item] = max(found.get(item, (0, 1)), (min(least, 1), 1))
                 return list(found.items())
         return [(policy, self._count(frozenset([policy]))) for policy in self._policies]

@@ -13,6 +13,8 @@ from pickrule.engine.analysis.monotone import joining
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.analysis.trends import FALLS, RISES
 
+_MOST_ORDERS = 150  # for which a loop over them is worked out, order by order
+
 
 class Margin(NamedTuple):
     """A value is at least `base` plus the `weights` of the batch's orders.
@@ -65,20 +67,50 @@ class Margins:
                 for number, other in ((a, b), (b, a)):
                     if (factor := self._constant(number)) is not None:
                         return self.of(other, -sign if factor < 0 else sign).times(abs(factor))
-            case ir.Op("if", (condition, then, otherwise)) if (holds := self._constant(condition)) is not None:
+            case ir.Op("if", (condition, then, otherwise)) if (
+                holds := self._constant(condition)
+            ) is not None:
                 return self.of(then if holds else otherwise, sign)
             case ir.Fold("sum", (), body):
                 return self.of(body, sign)
             case ir.Fold("sum", (ir.Where(test), *rest), body) if (holds := self._constant(test)) is not None:
                 return self.of(ir.Fold("sum", tuple(rest), body) if holds else ir.Lit(0), sign)
         steady = self._trends.of(node) <= (RISES if sign > 0 else FALLS)
+        weights = self._by_members(node, sign, steady) if len(self._none) <= _MOST_ORDERS else None
+        if weights is not None:
+            return Margin(weights, 0)
         return Margin(self._none, min(sign * end for end in self._ranges.of(node)), steady)
+
+    def _by_members(self, node: ir.Int, sign: int, steady: bool) -> NDArray[np.int64] | None:
+        """For a sum over the batch's orders or, unless it is steady anyway, over their pairs."""
+        orders, batch = range(len(self._none)), frozenset([self._batch])
+
+        def value(each: ir.Fold, *bound: tuple[ir.Var, int]) -> int:
+            return sign * self._fixed.of(each, {self._batch: self._policy, **dict(bound)})[0]
+
+        match node:
+            case ir.Fold("sum", (ir.For(a, ir.Members()), ir.For(b, ir.Members()), *rest), body) if (
+                not steady
+            ):
+                if reads_only_policies(each := ir.Fold("sum", tuple(rest), body), batch):
+                    pairs = np.array(
+                        [[value(each, (a, x), (b, y)) for y in orders] for x in orders], np.int64
+                    )
+                    gains = np.minimum(pairs + pairs.T, 0)
+                    found: NDArray[np.int64] = pairs.diagonal() + gains.sum(axis=1) - gains.diagonal()
+                    return found
+            case ir.Fold("sum", (ir.For(a, ir.Members()), *rest), body):
+                if reads_only_policies(each := ir.Fold("sum", tuple(rest), body), batch):
+                    return np.array([value(each, (a, order)) for order in orders], np.int64)
+        return None
 
     def loads(self, failures: ir.Fold) -> Iterator[Load]:
         """`failures` counts the instances of a hard rule that fail in the batch."""
         tests = [clause.condition for clause in failures.clauses if isinstance(clause, ir.Where)]
+        if len(tests) < len(failures.clauses):
+            return
         open_tests = [test for test in (*tests, failures.body) if not self._constant(test)]
-        if len(tests) == len(failures.clauses) and len(open_tests) == 1:
+        if len(open_tests) == 1:
             for weights, base, _ in self._at_most_zero(open_tests[0], holds=False):
                 if weights.min() >= 0 and weights.any():
                     unit = int(np.gcd.reduce(weights))

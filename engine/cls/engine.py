@@ -20,7 +20,7 @@ from pickrule.engine.cls.runs import run_apart, run_briefly
 from pickrule.engine.cls.stage import plan_stage
 from pickrule.engine.cls.teamwork import run_together, team_size
 from pickrule.engine.cls.walker import Walker
-from pickrule.engine.generate.functions import generate, listing
+from pickrule.engine.generate.functions import generate
 from pickrule.engine.native.machine import Native
 from pickrule.engine.outcome import Limits, Outcome, Progress
 from pickrule.engine.routing.effort import CAREFUL, QUICK, Effort
@@ -31,10 +31,6 @@ _FEW_ORDERS = 20
 _MOVES_PER_KICK, _MOST_KICKS = 7000, 8  # the first is for each pair of orders
 _LEAST_SECONDS = 0.2  # of search, even if loading used up the limit
 _FIRST_RUN = "Compiling the search kernel. This happens once, takes about half a minute, and is not timed."
-
-
-def describe(analysis: Analysis) -> str:
-    return listing(analysis.program(graded=True, by_batch=True).guided())
 
 
 def solve(analysis: Analysis, limits: Limits) -> Outcome:
@@ -71,7 +67,9 @@ class Search:
         return _outcome(self.crew, time.monotonic() - self._began)
 
 
-def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor, effort: Effort | None = None) -> Crew:
+def assemble(
+    program: Program, limits: Limits, threads: ThreadPoolExecutor, effort: Effort | None = None
+) -> Crew:
     limits.report(Progress("Compiling the rules"))
     program, effort = program.guided(), effort or _effort(program, limits)
     generated = generate(program, effort, recombine.POOL_ROOM)
@@ -89,7 +87,9 @@ def assemble(program: Program, limits: Limits, threads: ThreadPoolExecutor, effo
     kernel = loading.load(walkers[0].search, announce)
     limits.deadline += sum(time.monotonic() - since for since in compiling_since)
     near = chance.integers(program.orders, size=program.orders * NEIGHBOURS, dtype=np.int32)
-    return Crew(program, kernel, walkers, limits, threads, near, effort, [level.floor for level in program.levels])
+    return Crew(
+        program, kernel, walkers, limits, threads, near, effort, [level.floor for level in program.levels]
+    )
 
 
 def _effort(program: Program, limits: Limits) -> Effort:

@@ -155,9 +155,10 @@ class Walker:
     def shares(self) -> state.Longs:
         """A row for each batch, as the pool would hold it."""
         slots, folds = self.slots_in_use, self.pool.folds if self.pool else []
-        return np.hstack(
-            [self.arrays[fold.shares][slots[:, None] * fold.width + np.arange(fold.width)] for fold in folds]
+        rows = (
+            self.arrays[fold.shares][slots[:, None] * fold.width + np.arange(fold.width)] for fold in folds
         )
+        return np.hstack([np.zeros((len(slots), 0), np.int64), *rows])
 
     def columns(self) -> Columns:
         plan, slots = self.search.plan, self.slots_in_use

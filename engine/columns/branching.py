@@ -15,7 +15,7 @@ Split = list[Node]  # the likelier part first. One that has no plan is left out
 
 
 def by_counts(goal: Goal, node: Node, solution: Solution, coarse: bool) -> Split | None:
-    """First whether a policy is used at all, then how many batches there are; unless `coarse`, of each policy."""
+    """Whether a policy is used at all; then how many batches there are and, unless `coarse`, of each."""
     means = {own: sum(number * part for number, part in mix.items()) for own, mix in solution.mixes.items()}
     for policies, mean in sorted(means.items(), key=lambda entry: -entry[1]):
         table, (least, most) = goal.tables[policies], node.counts[policies]
@@ -29,7 +29,9 @@ def by_counts(goal: Goal, node: Node, solution: Solution, coarse: bool) -> Split
         if abs(mean - whole) > _SLIGHT:
             return _at(goal, node, policies, int(mean), mean)
         taken = table.values[:, list(mix)] @ np.array(list(mix.values()))
-        if len(mix) > 1 and not (table.allowed[whole] and np.allclose(taken, table.values[:, whole], 1e-12, 0.1)):
+        if len(mix) > 1 and not (
+            table.allowed[whole] and np.allclose(taken, table.values[:, whole], 1e-12, 0.1)
+        ):
             return _at(goal, node, policies, whole, mean)
     return None
 
@@ -46,7 +48,9 @@ def by_entangled_counts(goal: Goal, node: Node, solution: Solution) -> Split | N
 
 def _at(goal: Goal, node: Node, policies: Policies, number: int, mean: float) -> Split:
     (least, most), table = node.counts[policies], goal.tables[policies]
-    sides = [table.narrowed(least, number), table.narrowed(number + 1, most)][:: 1 if mean < number + 0.5 else -1]
+    sides = [table.narrowed(least, number), table.narrowed(number + 1, most)][
+        :: 1 if mean < number + 0.5 else -1
+    ]
     return [replace(node, counts={**node.counts, policies: side}) for side in sides if side]
 
 

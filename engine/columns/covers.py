@@ -65,7 +65,9 @@ def _search(site: Site, low: int, high: int, depth: int, load: int, spent: float
         if site.bits[column * words + (order >> 6)] >> (order & 63) & 1:
             end = _those_beside(site, column, low, high, rest)
             for word in range(words):
-                site.left[(depth + 1) * words + word] = site.left[depth * words + word] & ~site.bits[column * words + word]
+                site.left[(depth + 1) * words + word] = (
+                    site.left[depth * words + word] & ~site.bits[column * words + word]
+                )
             site.picked[depth] = column
             site.with_policy[site.policy[column]] += 1
             _search(site, high, end, depth + 1, load - site.load[column], spent + site.cost[column])

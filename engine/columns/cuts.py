@@ -42,7 +42,9 @@ def separate(used: Columns, amounts: Floats, orders: int, loads: Sequence[Load],
     """The most broken that it finds. Unless `wide`, only those on three orders, which pricing takes well."""
     partly = amounts < 1 - 1e-6
     matrix, weights = used.only(np.flatnonzero(partly)).matrix(orders), amounts[partly].astype(np.float32)
-    names = np.sort(np.argsort(-matrix.sum(axis=0), kind="stable")[: min(matrix.any(axis=0).sum(), _MOST_ORDERS)])
+    names = np.sort(
+        np.argsort(-matrix.sum(axis=0), kind="stable")[: min(matrix.any(axis=0).sum(), _MOST_ORDERS)]
+    )
     matrix = matrix[:, names]
     found = _triples(matrix, weights)
     if wide:
@@ -52,7 +54,10 @@ def separate(used: Columns, amounts: Floats, orders: int, loads: Sequence[Load],
     chosen, uses = dict[Cut, None](), np.zeros(len(names), int)
     for _, cut in sorted(found, key=lambda entry: (-entry[0], len(entry[1].orders))):
         own = list(cut.orders)
-        if len(chosen) < _MOST_AT_ONCE and (uses[own].min() if cut.sticky else uses[own].max()) < _MOST_FOR_AN_ORDER:
+        if (
+            len(chosen) < _MOST_AT_ONCE
+            and (uses[own].min() if cut.sticky else uses[own].max()) < _MOST_FOR_AN_ORDER
+        ):
             uses[own] += 1 - cut.sticky * (uses[own] > uses[own].min())
             chosen[cut._replace(orders=tuple(sorted(names[own].tolist())))] = None
     return list(chosen)
@@ -64,7 +69,9 @@ def _triples(matrix: Matrix, amounts: Matrix) -> list[tuple[float, Cut]]:
     for a in range(matrix.shape[1] - 2):
         rows, later = np.flatnonzero(matrix[:, a]), slice(a + 1, None)
         three = matrix[rows, later].T @ weighted[rows, later]
-        breach = np.triu(pairs[a, later, None] + pairs[a, later] + pairs[later, later] - 2 * three - 1, 1).ravel()
+        breach = np.triu(
+            pairs[a, later, None] + pairs[a, later] + pairs[later, later] - 2 * three - 1, 1
+        ).ravel()
         broken = np.flatnonzero(breach > _LEAST_BREACH)
         for at in broken[np.argsort(-breach[broken], kind="stable")[:8]].tolist():
             b, c = divmod(at, len(three))
@@ -72,7 +79,9 @@ def _triples(matrix: Matrix, amounts: Matrix) -> list[tuple[float, Cut]]:
     return found
 
 
-def _odd_sets(matrix: Matrix, amounts: Matrix, triples: Sequence[tuple[int, ...]]) -> Iterator[tuple[float, Cut]]:
+def _odd_sets(
+    matrix: Matrix, amounts: Matrix, triples: Sequence[tuple[int, ...]]
+) -> Iterator[tuple[float, Cut]]:
     """An odd set's cut is broken by half of what the batches with an odd part of it lack of 1.
 
     Sets grow from single orders and from `triples`, each time by the order that lowers that most.

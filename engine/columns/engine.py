@@ -13,12 +13,6 @@ from pickrule.engine.routing.effort import CAREFUL
 _OTHERWISE = "Use `--engine auto`, which gives a bound where it can."
 
 
-def describe(analysis: Analysis) -> str:
-    workshop = workshop_of(analysis)
-    _refuse_if_unsuitable(workshop)
-    return workshop.source
-
-
 def solve(analysis: Analysis, limits: Limits) -> Outcome:
     workshop = workshop_of(analysis)
     _refuse_if_unsuitable(workshop)
@@ -42,7 +36,11 @@ def _refuse_if_unsuitable(workshop: Workshop) -> None:
     for rule in (*workshop.tariff.obstacles, *choosing):
         remedy = _OTHERWISE
         if rule in choosing or contains(formulas[rule], ir.Overdrawn):
-            why = "depends on how orders are packed" if model.packings.of_order else "depends on where lines are picked"
+            why = (
+                "depends on how orders are packed"
+                if model.packings.of_order
+                else "depends on where lines are picked"
+            )
         elif ir.is_scheduled(formulas[rule]):
             why = "reads times or pickers"
         else:

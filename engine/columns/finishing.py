@@ -47,7 +47,9 @@ def finish(
     load = load if load and not goal.leave_out else Load(np.zeros(orders, np.int64), 1)
     words, room = -(-orders // 64), 8 * len(columns) + 64 * orders
     inside = np.zeros((len(columns) + 1, 64 * words), bool)
-    inside[np.repeat(np.arange(len(columns)), np.diff(columns.starts)), columns.members] = inside[-1, :orders] = True
+    inside[np.repeat(np.arange(len(columns)), np.diff(columns.starts)), columns.members] = inside[
+        -1, :orders
+    ] = True
     bits = np.packbits(inside, axis=1, bitorder="little").view("<i8").astype(np.int64)
     numbers = {"orders": orders, "words": words, "policies": goal.policies, "lines": len(constants)}
     numbers |= {"tables": len(added), "capacity": load.most, "most_work": work, "room": room}

@@ -53,13 +53,17 @@ class Goal:
         self.tables = {own: Table(len(self._lines), self.orders) for own in sorted(counted, key=sorted)}
         self.tables[self.everyone].allowed[: fewest_batches(tariff)] = False
         for line in plain:
-            self.tables[_read_by(line.pieces).pop()].allowed &= line.constant + self._by_number(line.pieces) <= 0
+            self.tables[_read_by(line.pieces).pop()].allowed &= (
+                line.constant + self._by_number(line.pieces) <= 0
+            )
         for n, line in enumerate(self._lines):
             for piece in (piece for piece in line.pieces if len(piece.reads) == 1):
                 self.tables[min(piece.reads)].values[n] += self._by_number([piece])
         self._joint = [[piece for piece in line.pieces if len(piece.reads) != 1] for line in self._lines]
         self.entangled = _read_by([piece for pieces in self._joint for piece in pieces])
-        self.steepest = np.max([np.abs(np.diff(own.values)).max(axis=1) for own in self.tables.values()], axis=0)
+        self.steepest = np.max(
+            [np.abs(np.diff(own.values)).max(axis=1) for own in self.tables.values()], axis=0
+        )
 
     def _by_number(self, pieces: Sequence[Piece]) -> Longs:
         counts = ((number, number) for number in range(self.orders + 1))

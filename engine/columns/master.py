@@ -14,7 +14,7 @@ from pickrule.engine.columns.goal import Goal
 from pickrule.engine.columns.node import Node
 from pickrule.engine.partition.columns import WAITS, Columns, Floats, Longs
 
-_SETTINGS = "use_preprocessing: false use_scaling: false"
+_SETTINGS = "use_preprocessing: false use_scaling: false dual_feasibility_tolerance: 1e-11"
 _ROUNDING = 1e-13
 
 
@@ -56,16 +56,33 @@ class Master:
 
     def __init__(self, goal: Goal, columns: Columns) -> None:
         self._goal, self._orders = goal, goal.orders
-        self._units = [
-            max(np.abs(columns.shares @ price).max(initial=0), np.abs(price).max(initial=0), steepest, 1.0)
-            for price, steepest in zip(goal.prices, goal.steepest, strict=True)
-        ]
-        self.unit, self.weight, self.work = self._units[0], 1 / 20, 0
+        self._units, self.weight, self.work = self._units_for(columns), 1 / 20, 0
         self._node: Node | None = None
         self._build(columns.only(np.arange(0)), [])
 
+    def _units_for(self, columns: Columns) -> Floats:
+        goal = self._goal
+        sizes = np.abs(columns.shares @ goal.prices.T), np.abs(goal.prices.T), [goal.steepest]
+        units: Floats = np.concatenate(sizes).max(axis=0, initial=1)
+        return units
+
+    @property
+    def unit(self) -> float:
+        return float(self._units[0])
+
+    def rescale(self) -> bool:
+        """If its columns have outgrown the units."""
+        units = self._units_for(self.columns)
+        if grown := bool((units > 2 * self._units).any()):
+            self._units = np.maximum(units, self._units)
+            self._build(self.columns, self.cuts)
+        return grown
+
     def _build(self, columns: Columns, cuts: Sequence[Cut]) -> None:
-        from ortools.linear_solver import linear_solver_pb2, pywraplp  # slow to load, and large plans need none
+        from ortools.linear_solver import (
+            linear_solver_pb2,
+            pywraplp,
+        )  # slow to load, and large plans need none
 
         self._response = linear_solver_pb2.MPSolutionResponse
         self._solver: Any = pywraplp.Solver.CreateSolver("GLOP")
@@ -156,7 +173,9 @@ class Master:
         for policies, table in goal.tables.items():
             for number in table.corners(*node.counts[policies]):
                 if (policies, number) not in self._numbers:
-                    variable = self._numbers[policies, number] = self._variable(table.values[:, number].tolist())
+                    variable = self._numbers[policies, number] = self._variable(
+                        table.values[:, number].tolist()
+                    )
                     self._links[policies].SetCoefficient(variable, -number)
                     self._wholes[policies].SetCoefficient(variable, 1)
         for (policies, number), variable in self._numbers.items():
@@ -180,11 +199,9 @@ class Master:
             self._solver.SetTimeLimit(0 if seconds == math.inf else max(int(1000 * seconds), 1))
             # GLOP starts warm with the primal method after new columns, and with the dual after the rest.
             method = f"use_dual_simplex: {str(self._tightened and self._solved).lower()}"
-            self._solver.SetSolverSpecificParametersAsString(f"{__import__('os').environ.get('GL',_SETTINGS)} {method}")
+            self._solver.SetSolverSpecificParametersAsString(f"{_SETTINGS} {method}")
             self._tightened, self._solved = False, True
-            import time,os; t0=time.time()
             status = self._solver.Solve()
-            if os.environ.get("LP"): print("      lp", self._solver.NumConstraints(), self._solver.NumVariables(), self._solver.iterations(), round(1000*(time.time()-t0),1), file=__import__("sys").stderr)
             size = self._solver.NumConstraints() + len(self.columns) // 4
             self.work += (self._solver.iterations() + 20) * size // 2
             if status == self._solver.OPTIMAL:
@@ -210,12 +227,16 @@ class Master:
         scale = self.unit / (self.weight or 1)
         value = response.objective_value * scale + self._constants[0]
         broken = values[: self._slacks].sum() > 1e-6
-        return Solution(value, self.columns.only(used), amounts[used], mixes, broken, self._prices(duals * scale))
+        return Solution(
+            value, self.columns.only(used), amounts[used], mixes, broken, self._prices(duals * scale)
+        )
 
     def _prices(self, duals: Floats) -> Prices:
         goal, node, ignored = self._goal, self._node, self.weight == 0
         assert node is not None
-        credit, links, limits = np.split(duals, np.cumsum([self._orders, len(self._links), len(self._limits)]))[:3]
+        credit, links, limits = np.split(
+            duals, np.cumsum([self._orders, len(self._links), len(self._limits)])
+        )[:3]
         lines = np.append(float(not ignored), np.maximum(-limits, 0) / self._units[1:])
         binding = np.flatnonzero(duals[self._first_cut :] < 0)
         cuts, penalties = [self.cuts[n] for n in binding.tolist()], -duals[self._first_cut + binding]
@@ -227,8 +248,12 @@ class Master:
             numbers = table.within(*node.counts[policies])
             by_count[policies] = numbers, lines @ table.values[:, numbers] + link * numbers
         assert fixed[WAITS] == 0
-        size = sum(np.abs(part).sum() for part in (*parts, *(added for _, added in by_count.values())) if len(part))
+        size = sum(
+            np.abs(part).sum() for part in (*parts, *(added for _, added in by_count.values())) if len(part)
+        )
         counts, added = by_count.pop(goal.everyone)
         base = sum(part.sum() for part in parts) + sum(own.min() for _, own in by_count.values())
         doubt = _ROUNDING * (size + self._orders * (lines @ self._units + np.abs(fixed).max()))
-        return Prices(lines @ goal.prices, credit, fixed, cuts, penalties, ignored, base, counts, added, doubt)
+        return Prices(
+            lines @ goal.prices, credit, fixed, cuts, penalties, ignored, base, counts, added, doubt
+        )

@@ -23,7 +23,7 @@ class Listed:
 
 @dataclass
 class Node:
-    """No plan in it costs less than `bound`. `counts` has the range of the batches with each set of policies."""
+    """No plan in it costs less than `bound`. `counts` limits the batches with each set of policies."""
 
     bound: int
     counts: Mapping[Policies, Range]

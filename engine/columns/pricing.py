@@ -47,7 +47,10 @@ class Pricer:
         depth, room = self._orders + 2, MOST_LISTED
         given = {"forbidden": self._tariff.forbidden.astype(np.int64), "member_room": _MEAN_SIZE * room}
         given |= {"candidate": np.zeros(depth * depth, np.int64), "rest": np.zeros(depth * depth)}
-        given |= {"knapsack": np.zeros(depth * _MOST_LOADS * (s.MOST_CELLS + 1)), "found_cost": np.zeros(room)}
+        given |= {
+            "knapsack": np.zeros(depth * _MOST_LOADS * (s.MOST_CELLS + 1)),
+            "found_cost": np.zeros(room),
+        }
         given |= {"found_orders": np.zeros(_MEAN_SIZE * room + depth, np.int64)}
         given |= {"found_start": np.zeros(room + 1, np.int64)}
         return SymbolTable.of(s.Site, handles | given, _MOST_LOADS * depth + s.LEVELS)
@@ -69,7 +72,9 @@ class Pricer:
         for place in np.flatnonzero(prices.price).tolist():
             costs += prices.price[place] * columns.shares[live, place]
         arrays = {"candidate": live, "found_orders": columns.members, "found_start": columns.starts}
-        for name, value in (arrays | {"found_cost": costs, "credit": prices.credit} | self._cuts(prices)).items():
+        for name, value in (
+            arrays | {"found_cost": costs, "credit": prices.credit} | self._cuts(prices)
+        ).items():
             site.set(name, value)
         site.symbols["levels"][s.THRESHOLD] = threshold
         self._inspect(site.address, len(live))
@@ -85,7 +90,9 @@ class Pricer:
         arrays = {"cuts_of": bits, "sticky": bits[self._orders * words :], "penalty": prices.penalties}
         return arrays | {"cut_words": words, "cut_bits": np.zeros((self._orders + 2) * words, np.int64)}
 
-    def lowest(self, node: Node, prices: Prices, threshold: float, hope: float, root_work: int | None) -> Found:
+    def lowest(
+        self, node: Node, prices: Prices, threshold: float, hope: float, root_work: int | None
+    ) -> Found:
         """Some of the best below the threshold. With `hope` below 1, or `root_work`, it may miss them."""
         found = self._run(node, prices, threshold, {"lists_all": 0, "root_work": root_work or _ENDLESS}, hope)
         return found._replace(complete=found.complete and hope == 1 and not root_work)
@@ -110,7 +117,9 @@ class Pricer:
         apart = np.zeros((len(groups), len(groups)), np.int32)
         for a, b in ((group_of[a], group_of[b]) for a, b in node.apart if a in group_of and b in group_of):
             apart[a, b] = apart[b, a] = 1
-        common = {"room": MOST_LISTED} | settings | self._cuts(prices) | {"groups": len(groups), "apart": apart}
+        common = (
+            {"room": MOST_LISTED} | settings | self._cuts(prices) | {"groups": len(groups), "apart": apart}
+        )
         common |= {"group_start": whole.starts, "group_orders": whole.members, "price": prices.price}
         common |= {"credit": whole.sums(prices.credit)}
         for bench, site in zip(self._benches, self._sites, strict=True):
@@ -119,14 +128,23 @@ class Pricer:
             site.symbols["levels"][[s.ASKED, s.BEST, s.HOPE]] = threshold, threshold, hope
         ends = []
         for policy in range(len(prices.fixed) - 1):
-            usable = ~apart.diagonal().astype(bool) & all(high or policy not in own for own, (_, high) in node.counts.items())
-            usable[[group_of[order] for order, own in node.barred if own == policy and order in group_of]] = False
+            usable = ~apart.diagonal().astype(bool) & all(
+                high or policy not in own for own, (_, high) in node.counts.items()
+            )
+            usable[[group_of[order] for order, own in node.barred if own == policy and order in group_of]] = (
+                False
+            )
             self._search_policy(policy, whole, np.flatnonzero(usable), prices, common)
             ends.append([int(site.symbols["notes"][s.FOUND]) for site in self._sites])
         return self._gathered(np.array(ends), work)
 
     def _search_policy(
-        self, policy: int, groups: Columns, usable: np.typing.NDArray[np.int64], prices: Prices, common: dict[str, Any]
+        self,
+        policy: int,
+        groups: Columns,
+        usable: np.typing.NDArray[np.int64],
+        prices: Prices,
+        common: dict[str, Any],
     ) -> None:
         steady, base = np.zeros_like(prices.price), float(prices.fixed[policy])
         owed, gain = prices.credit.copy(), prices.credit.copy()
@@ -170,8 +188,15 @@ class Pricer:
             raise Unsure
         parts, costs, tables = [], [], [site.symbols for site in self._sites]
         for own, counts in zip(tables, ends.T, strict=True):
-            starts, policy = own["found_start"][: counts[-1] + 1], np.repeat(np.arange(len(counts)), np.diff(counts, prepend=0))
-            parts.append(Columns(own["found_orders"][: starts[-1]], starts, policy, np.zeros((len(policy), 0), np.int64)))
+            starts, policy = (
+                own["found_start"][: counts[-1] + 1],
+                np.repeat(np.arange(len(counts)), np.diff(counts, prepend=0)),
+            )
+            parts.append(
+                Columns(
+                    own["found_orders"][: starts[-1]], starts, policy, np.zeros((len(policy), 0), np.int64)
+                )
+            )
             costs.append(own["found_cost"][: len(policy)])
         work = [int(own["notes"][s.WORK]) for own in tables]
         self._budget.spend(max(work) if self._budget.crew.repeatable else sum(work))

@@ -53,7 +53,9 @@ class Prover:
 
     def is_near(self) -> bool:
         """To a proof, by how much of the gap it has closed."""
-        return not (self.is_done or self._tariff.obstacles) and (self._tree is None or self._tree.closed > _NEAR)
+        return not (self.is_done or self._tariff.obstacles) and (
+            self._tree is None or self._tree.closed > _NEAR
+        )
 
     def prepare(self) -> None:
         """A short search, whose plan and pool it starts from."""

@@ -1,7 +1,6 @@
 """Solves a node's relaxation by adding columns, and raises its bound on the way."""
 
 import math
-import os, time
 from collections.abc import Callable
 
 import numpy as np
@@ -21,11 +20,8 @@ _ADDED_AT_ONCE = 150
 _SEARCHES = ((0.7, 2000), (0.85, 20_000), (1.0, None))  # hope, and work for each first order
 _QUICK_WORK = 300_000  # an exact search of no more is not worth a guess before it
 _LEAST_LISTING_WORK, _LISTING_FACTOR = 30_000_000, 6
-_FINISHING_WORK = int(float(os.environ.get("FW",3e7)))
+_FINISHING_WORK = 30_000_000
 _MOST_CUTS, _MOST_PASSED_ON = 300, 100_000
-T0=time.time()
-def log(*a):
-    if os.environ.get("LOG"): print(f"{time.time()-T0:6.2f}", *a, file=__import__("sys").stderr)
 
 
 class Relaxer:
@@ -45,10 +41,9 @@ class Relaxer:
     ) -> None:
         self._goal, self._tariff, self._pricer, self._budget = goal, tariff, pricer, budget
         self.cutoff, self._step, self._given = cutoff, step, given
-        self._known = Listed(known, np.arange(len(known)))
+        self._known = Listed(Columns.joined([given, known]), np.arange(len(given) + len(known)))
         self.master = Master(goal, known)
         self.master.add(Columns.joined([given, known.only(np.arange(min(len(known), 2 * goal.orders)))]))
-        self._tolerance = max(min(1e-8 * self.master.unit, 0.01 * step / goal.orders), 1e-13 * self.master.unit)
         self._exact_work, self._least = 0, 0.0
         self._last: tuple[Listed, Prices] | None = None  # the first listing
         self._finishable = 20_000.0  # how many columns are worth trying to finish with
@@ -60,20 +55,33 @@ class Relaxer:
         self.master.restrict(node)
         if node.listed:
             live = node.listed.live
-            node.listed = Listed(node.listed.columns, live[node.admits(node.listed.columns.only(live), self._goal.orders)])
-        for weight in _WEIGHTS:
-            self.master.reweigh(weight)
-            solution = self._converge(node)
-            if solution is None or not solution.breaks_rows:
-                break
+            node.listed = Listed(
+                node.listed.columns, live[node.admits(node.listed.columns.only(live), self._goal.orders)]
+            )
+        solution = self._mend_rows(node)
+        while solution and self.master.weight < _WEIGHTS[0] and self.master.rescale():
+            solution = self._mend_rows(node)
         if solution is None or solution.breaks_rows:
             return None
         if not solution.prices.ignored:
             node.estimate = solution.value
             if node.listed is None:
                 self._try_listing(node, solution.prices)
-        log("node", node.depth, f"{solution.value:.2f}", node.bound, self.cutoff(), node.listed and len(node.listed.live), len(self.master.columns), len(self.master.cuts), len(solution.prices.cuts), node.counts[self._goal.everyone], self._exact_work)
         return solution
+
+    def _mend_rows(self, node: Node) -> Solution | None:
+        for weight in _WEIGHTS:
+            self.master.reweigh(weight)
+            solution = self._converge(node)
+            if solution is None or not solution.breaks_rows:
+                break
+        return solution
+
+    @property
+    def _tolerance(self) -> float:
+        """A reduced cost that is nearer to 0 counts as 0."""
+        unit = self.master.unit
+        return max(min(1e-8 * unit, 0.01 * self._step / self._goal.orders), 1e-13 * unit)
 
     def promising(self) -> Columns:
         """The columns that it has priced lowest, for a search to recombine."""
@@ -130,13 +138,16 @@ class Relaxer:
 
     def _price_all(self, node: Node, prices: Prices, hope: float, root_work: int | None) -> int:
         found = self._pricer.lowest(node, prices, -self._tolerance, hope, root_work)
-        log("   price", hope, found.work, len(found.columns), f"{found.least:.3f} {prices.bound(0):.2f} {prices.bound(found.least):.2f}")
         if found.complete:
             frozen = np.flatnonzero(self._given.policy != WAITS)
-            self._least = min(found.least, self._pricer.inspect(Listed(self._given, frozen), prices).min(initial=0))
+            self._least = min(
+                found.least, self._pricer.inspect(Listed(self._given, frozen), prices).min(initial=0)
+            )
             self._exact_work = found.work + 1
             self._raise_bound(node, prices, self._least)
-        added = self.master.add(self._pricer.scored(found.columns.only(self._best(found.costs, 2 * _ADDED_AT_ONCE))))
+        added = self.master.add(
+            self._pricer.scored(found.columns.only(self._best(found.costs, 2 * _ADDED_AT_ONCE)))
+        )
         if not (found.complete or root_work):
             raise Spent
         return added
@@ -173,7 +184,6 @@ class Relaxer:
             return
         work = max(_LEAST_LISTING_WORK, _LISTING_FACTOR * self._exact_work)
         found = self._pricer.every(node, prices, room + self._tolerance, MOST_LISTED, work)
-        log("   listing", room, found.complete, found.work, len(found.columns))
         if found.complete:
             columns = Columns.joined([self._pricer.scored(found.columns), self._given])
             node.listed = Listed(columns, np.flatnonzero(node.admits(columns, self._goal.orders)))
@@ -192,8 +202,9 @@ class Relaxer:
             return
         costs, load = self._pricer.inspect(listed, prices), next(iter(self._tariff.common_loads), None)
         columns = listed.columns.only(listed.live)
-        plan, work = finish(goal, node, columns, costs, prices, self._target(), self._step, load, _FINISHING_WORK)
-        log("   finish", len(columns), work, plan is not None)
+        plan, work = finish(
+            goal, node, columns, costs, prices, self._target(), self._step, load, _FINISHING_WORK
+        )
         self._budget.spend(work // 50, counts=False)
         before = self.cutoff()
         if plan is not None:
@@ -216,7 +227,10 @@ class Relaxer:
 
     def is_slight(self, rise: float, node: Node, rounds: int) -> bool:
         """Has a round of cuts gained too little for another?"""
-        return rise < (0.01 if node.depth < 3 else 0.04) * (self._target() - node.estimate) and rounds > (node.depth < 3) * 2
+        return (
+            rise < (0.01 if node.depth < 3 else 0.04) * (self._target() - node.estimate)
+            and rounds > (node.depth < 3) * 2
+        )
 
 
 def _spread(count: int) -> np.typing.NDArray[np.int64]:

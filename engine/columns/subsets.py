@@ -59,7 +59,6 @@ class Site:
     # Stacks, by depth.
     candidate: Array
     rest: Reals  # a bound on the reduced cost with that candidate, plus its gain
-    charged: Reals
     knapsack: Reals
     left: Array
     cut_bits: Array
@@ -80,10 +79,21 @@ def search(site: Site, count: int, thread: int, threads: int) -> None:
 
 
 def _extend(
-    site: Site, depth: int, count: int, thread: int, threads: int, last: int, low: float, so_far: float, owing: float
+    site: Site,
+    depth: int,
+    count: int,
+    thread: int,
+    threads: int,
+    last: int,
+    low: float,
+    so_far: float,
+    owing: float,
 ) -> None:
-    """`so_far` is the set's reduced cost but for its shares; `owing` the same for its bound, which is `low`."""
-    kept, row = _try_each(site, depth, count, thread == 0, last, low, so_far, owing), (depth + 1) * site.groups
+    """`so_far` is the set's reduced cost but for its shares; `owing` is that for its bound, `low`."""
+    kept, row = (
+        _try_each(site, depth, count, thread == 0, last, low, so_far, owing),
+        (depth + 1) * site.groups,
+    )
     sack = (depth + 1) * site.loads * _ROW
     for load in range(site.loads if kept > 1 else 0):
         for cell in range(site.left[depth * site.loads + load] + 1):

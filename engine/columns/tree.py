@@ -3,13 +3,11 @@
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
 from pickrule.engine.columns import branching
-from pickrule.engine.columns.budget import Spent
 from pickrule.engine.columns.goal import Goal
 from pickrule.engine.columns.master import Solution
 from pickrule.engine.columns.node import Node

@@ -55,43 +55,44 @@ def generate_trial(program: Program) -> tuple[str, Symbols, Shares]:
     return _Generator(program, QUICK, 0).for_trials()
 
 
-def listing(program: Program) -> str:
+def listing(program: Program, single_batches: bool = False) -> str:
     """The source, under a legend of its rules, numbers and arrays."""
-    generated = generate(program)
+    generator = _Generator(program, QUICK, 0)
+    source = generator.for_trials()[0] if single_batches else generator.generated(lists_all=False).source
     legend = [
         f"rule {n}: {term.rule.name} ({term.rule.kind}, times {term.scale})"
         for n, term in enumerate(program.terms)
     ]
     legend.append("")
-    for name, symbol in generated.symbols.table.items():
+    for name, symbol in generator.symbols.table.items():
         legend.append(
             f"{name}[]: {symbol.about}"
             if symbol.kind != "number"
             else f"{name}{f' = {symbol.content}' * (symbol.content is not None)}: {symbol.about}"
         )
     legend += ["", "lanes(n) is range(n), run several at a time. popcount and lowest_bit take 64-bit words."]
-    return "".join(f"# {printable(line)}".rstrip() + "\n" for line in legend) + "\n\n" + generated.source
+    return "".join(f"# {printable(line)}".rstrip() + "\n" for line in legend) + "\n\n" + source
 
 
 class _Generator:
     def __init__(self, program: Program, effort: Effort, room: int) -> None:
         self._program = program
         # A slot for each order, one that is always empty, and the last for the orders that wait.
-        self._symbols = Symbols(program.orders, program.orders + 2)
-        self._symbols.number("HIGHEST", "above every value", HIGHEST)
+        self.symbols = Symbols(program.orders, program.orders + 2)
+        self.symbols.number("HIGHEST", "above every value", HIGHEST)
         model = program.model
-        self._tours = Tours(self._symbols, model, effort) if program.reads_distance else None
-        self._packed = Packed(self._symbols, model, self._tours) if model.packings.of_order else None
-        self._drawn = Drawn(self._symbols, model) if model.data.stock else None
-        self._tallies = Tallies(self._symbols, self._tours)
+        self._tours = Tours(self.symbols, model, effort) if program.reads_distance else None
+        self._packed = Packed(self.symbols, model, self._tours) if model.packings.of_order else None
+        self._drawn = Drawn(self.symbols, model) if model.data.stock else None
+        self._tallies = Tallies(self.symbols, self._tours)
         self._batchwise: dict[ir.Fold, OverBatches] = {}
         self._watched: dict[ir.Fold, OverInstances] = {}
         self._queued: dict[int, OverBatches] = {}
         self._foreseen = [self._find_totals(term.formula, {}) for term in program.terms]
-        self._times = Times(self._symbols, program, self._code) if program.timeline else None
+        self._times = Times(self.symbols, program, self._code) if program.timeline else None
         priced = [stored for fold, stored in self._batchwise.items() if not ir.is_scheduled(fold)]
         self._shares = Shares(priced)
-        self._pool = Pool(self._symbols, self._shares, room) if program.prices_batches else None
+        self._pool = Pool(self.symbols, self._shares, room) if program.prices_batches else None
 
     def _find_totals(self, node: Tree, counted: dict[ir.Var, ir.Param]) -> bool:
         """Sets up storage for the folds that can have it. True if `peek` can work the node out."""
@@ -101,18 +102,16 @@ class _Generator:
                 for var in ir.free_variables(ir.Fold(node.kind, node.clauses, node.body))
             ]
             key = (keys[0][0], keys[0][1]) if len(keys) == 1 and keys[0][1] else None
-            if ir.per_batch(node) and (
-                not keys or (key and key[1].value * self._symbols.slots <= MOST_CELLS)
-            ):
+            if ir.per_batch(node) and (not keys or (key and key[1].value * self.symbols.slots <= MOST_CELLS)):
                 if node not in self._batchwise:
-                    self._batchwise[node] = OverBatches(self._symbols, node, key)
+                    self._batchwise[node] = OverBatches(self.symbols, node, key)
                 return (node.empty is None or self._find_totals(node.empty, counted)) and not ir.is_scheduled(
                     node
                 )
             match node.clauses:
                 case (ir.For(var, ir.Watched() as source), *_):
                     if node not in self._watched:
-                        self._watched[node] = OverInstances(self._symbols, node, var, source)
+                        self._watched[node] = OverInstances(self.symbols, node, var, source)
                     return False
         if isinstance(node, ir.For) and isinstance(node.source, ir.Upto):
             counted[node.var] = node.source.count
@@ -136,18 +135,18 @@ class _Generator:
             for fold, own in self._batchwise.items()
             if any(fold is term.formula for term in self._program.hard)
         ]
-        return Generated(_with_helpers(functions), self._symbols, all(self._foreseen), self._pool, breaches)
+        return Generated(_with_helpers(functions), self.symbols, all(self._foreseen), self._pool, breaches)
 
     def for_trials(self) -> tuple[str, Symbols, Shares]:
         self._watched = {}
         try:
-            functions = [self._shares.trial(self._symbols, self._code), self._shift()]
+            functions = [self._shares.trial(self.symbols, self._code), self._shift()]
         except TooManyValues:
             self._total()  # which names the rule
             raise
         functions += [] if self._program.prices_batches else [self._retake()]
         functions += [part.source for part in (self._drawn, self._tours) if part]
-        return _with_helpers(functions), self._symbols, self._shares
+        return _with_helpers(functions), self.symbols, self._shares
 
     def _code(self, out: Writer, moving: bool = False) -> Formulas:
         def kept(code: Formulas, fold: ir.Fold) -> str | None:
@@ -155,7 +154,7 @@ class _Generator:
                 return code.unless_empty(fold, stored.after_move(code) if moving else stored.now(code))
             return self._watched[fold].now(code) if fold in self._watched else None
 
-        return Formulas(out, self._symbols, self._tallies, self._program.ranges, kept)
+        return Formulas(out, self.symbols, self._tallies, self._program.ranges, kept)
 
     def _peek(self) -> str:
         out = Writer(
@@ -195,7 +194,7 @@ class _Generator:
 
         Where it reads starts, those of the others in their queues can fall as well.
         """
-        term, ranges, number = self._program.terms[n], self._program.ranges, self._symbols.number
+        term, ranges, number = self._program.terms[n], self._program.ranges, self.symbols.number
         parts = [(factor, part) for factor, part in addends(term.formula, ranges) if reads_plan(part)]
         to_floor = f"value[{n}] - {number(f'floor{n}', f'the least of rule {n}', term.floor)}"
         if len(parts) != 1 or not sums_batches(parts[0][1]):

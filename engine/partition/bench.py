@@ -26,8 +26,8 @@ class Workshop:
 
     def __init__(self, analysis: Analysis) -> None:
         self.program = analysis.program(graded=True, by_batch=True).guided()
-        self.source, self.symbols, self.shares = generate_trial(self.program)
-        self.native = Native(self.source, self.symbols.kinds)
+        source, self.symbols, self.shares = generate_trial(self.program)
+        self.native = Native(source, self.symbols.kinds)
         self.tariff = Tariff(self.program, analysis.program(graded=False, by_batch=True), self.shares)
 
 

@@ -10,6 +10,7 @@ from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.counts import Policies
 from pickrule.engine.analysis.linear import addends
 from pickrule.engine.analysis.margins import Load
+from pickrule.engine.analysis.program import Term
 from pickrule.engine.analysis.ranges import Range
 from pickrule.engine.partition.bench import Bench, Workshop
 from pickrule.engine.partition.columns import Columns, Longs
@@ -34,13 +35,19 @@ def cheap_floors(workshop: Workshop) -> list[int]:
     def count(policies: Policies) -> Range:
         return fewest * (policies == tariff.everyone), program.orders
 
-    for n, aim in enumerate(tariff.aims if alone else ()):
+    def least(term: Term) -> int:
+        line = tariff.line_of(term)
         shares = (
             abs(price) * _least_sum(tariff, place, 1 if price > 0 else -1, alone)
-            for place, price in aim.prices.items()
+            for place, price in line.prices.items()
         )
-        floors[n] = max(floors[n], aim.constant + tariff.least(aim.pieces, count) + sum(shares))
-    return floors
+        return max(term.floor, line.constant + tariff.least(line.pieces, count) + sum(shares))
+
+    return (
+        [sum(level.factor(term) * least(term) for term in level.terms) for level in program.levels]
+        if alone
+        else floors
+    )
 
 
 def _alone(workshop: Workshop) -> list[Longs]:

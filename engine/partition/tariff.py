@@ -63,6 +63,11 @@ class Tariff:
             for term in level.terms:
                 self._add(aim, term.rule, term.formula, level.factor(term))
 
+    def line_of(self, term: Term) -> Line:
+        line = Line()
+        self._add(line, term.rule, term.formula, 1)
+        return line
+
     def _require(self, term: Term) -> None:
         ranges = self.program.ranges
         parts = [
@@ -96,9 +101,8 @@ class Tariff:
 
     def _least(self, part: ir.Int) -> int:
         """Of a sum, the least of its elements: only if that is 0 does a sum of 0 make each of them 0."""
-        summed = isinstance(part, ir.Fold) and part.kind == "sum"
-        least = self.program.ranges.of(part)[0]
-        return self.program.ranges.of(part.body)[0] if summed and isinstance(part, ir.Fold) else least
+        summed = part.body if isinstance(part, ir.Fold) and part.kind == "sum" else part
+        return self.program.ranges.of(summed)[0]
 
     def _forms(self, term: Term, part: ir.Int) -> Iterator[tuple[Term, Program]]:
         """Ways to say that a batch has some of that share."""
@@ -166,8 +170,9 @@ class Tariff:
 
     def margin(self, place: int, policy: int, sign: int) -> Margin:
         if (place, policy, sign) not in self._margins:
-            batch, share = ir.per_batch(self.fold(place)) or (None, None)
-            assert batch and share
+            split = ir.per_batch(self.fold(place))
+            assert split is not None
+            batch, share = split
             self._margins[place, policy, sign] = Margins(self.program, batch, policy).of(share, sign)
         return self._margins[place, policy, sign]
 
@@ -193,7 +198,9 @@ class Tariff:
         """Those that hold whatever the policy. No weight is above the limit."""
         found = []
         for load in self.loads[0]:
-            alike = [[own.most for own in loads if (own.weights == load.weights).all()] for loads in self.loads]
+            alike = [
+                [own.most for own in loads if (own.weights == load.weights).all()] for loads in self.loads
+            ]
             if all(alike) and (most := max(map(min, alike))) > 0:
                 found.append(Load(np.minimum(load.weights, most), most))
         return found

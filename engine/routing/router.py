@@ -12,6 +12,7 @@ import numpy as np
 
 from pickrule.dsl.decisions import Route
 from pickrule.dsl.floor.grounds import ROUTINGS, STRAIGHT_STEPS, Aisles, Floor, Network, Points, Stop
+from pickrule.dsl.floor.subaisles import block_at
 from pickrule.engine.native.machine import SymbolTable
 from pickrule.engine.routing import frontier_code, library, walks
 from pickrule.engine.routing.effort import MOST_EXACT, QUICK, Effort
@@ -213,7 +214,7 @@ class Router:
                     library.frontier(blocks, ground.straight).address("shortest") if self._trace_width else 0
                 )
                 fixed |= {"ground": s.AISLES, "blocks": blocks, "frontier": exact}
-                fixed["word_block"][:] = [_block(ground, y) for y in by_bit[1, ::64].tolist()]
+                fixed["word_block"][:] = [block_at(ground, y) for y in by_bit[1, ::64].tolist()]
                 mouths = [ground.to_mouth(aisle) for aisle in range(len(ground.xs))]
                 arrays = {"aisle_x": ground.xs, "cross": ground.cross, "to_mouth": mouths}
                 fixed |= {name: np.array(values, np.int64) for name, values in arrays.items()}
@@ -235,16 +236,11 @@ class Router:
         }
 
 
-def _block(ground: Aisles, y: int) -> int:
-    """A stop on a cross-aisle counts to the block in front of it."""
-    return max(bisect_left(ground.cross, y) - 1, 0)
-
-
 def _bits(floor: Floor) -> list[int]:
     """Each stop's bit. Among aisles, each subaisle and turn starts a new word."""
     bits, before = [-1], None
     for turn, (x, y) in floor.stops:
-        run = (turn, x, _block(floor.ground, y)) if isinstance(floor.ground, Aisles) else None
+        run = (turn, x, block_at(floor.ground, y)) if isinstance(floor.ground, Aisles) else None
         bits.append(bits[-1] + 1 if run == before else (bits[-1] | 63) + 1)
         before = run
     return bits[1:]

@@ -16,10 +16,10 @@ def many(orders):
     return "\n".join(["order", *map(str, range(orders))])
 
 
-def test_auto_proves_tiny_specs_and_searches_larger_ones():
+def test_auto_proves_tiny_specs_and_those_that_meet_a_cheap_bound():
     tiny, large = (load_text(SPEC, lines=many(orders)).solve(moves=200_000) for orders in (6, 100))
     assert (tiny.engine, tiny.status, tiny.objective) == ("cpsat", "optimal", (3,))
-    assert (large.engine, large.status, large.objective) == ("cls", "feasible", (50,))
+    assert (large.status, large.objective, large.bound) == ("optimal", (50,), (50,))
 
 
 def test_auto_turns_to_a_proof_when_the_search_finds_nothing():

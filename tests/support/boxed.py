@@ -15,7 +15,8 @@ from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import score
 from pickrule.engine.sourcing import is_sound
 from support.cuboids import placement
-from support.exhaustive import all_takes, all_timings, is_workable, partitions
+from support.enumerating import all_takes, all_timings, partitions
+from support.exhaustive import is_workable
 from support.generated import COLOURS, RuleWriter, random_spec
 
 STACKING = {"for": "box", "hard": "box.stacked_in_pick_order"}

@@ -1,6 +1,7 @@
 """What must hold of every spec. Each function takes a loaded problem and asserts."""
 
 import ctypes
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from fractions import Fraction
@@ -18,6 +19,7 @@ from pickrule.engine.cpsat import model, shortlist
 from pickrule.engine.outcome import Limits
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import score
+from pickrule.problem import Watcher
 from support.exhaustive import optimum
 
 known_optimum = lru_cache(maxsize=1)(optimum)
@@ -111,8 +113,13 @@ def random_move(plan, chance):
     return x, a, y, b, chance.randrange(plan.policies), chance.randrange(plan.policies)
 
 
+def solved(problem, **settings):
+    """Without the time that first-in-first-out takes."""
+    return problem._solve(problem._settings.overridden(**settings), time.monotonic(), Watcher(measures=False))
+
+
 def cls_finds_the_optimum(problem):
-    best, plan = known_optimum(problem._model), problem.solve(engine="cls", moves=300_000, workers=1)
+    best, plan = known_optimum(problem._model), solved(problem, engine="cls", moves=300_000, workers=1)
     assert plan.objective == best
     assert not plan.valid or problem.check(plan).objective == best
     assert plan.status in (("feasible", "optimal") if best is not None else ("unknown", "infeasible"))
@@ -127,7 +134,7 @@ def cpsat_proves_the_optimum(problem, listing):
             listing == "short"
         ):
             patches.enter_context(mock.patch.object(where, name, 2))
-        plan = problem.solve(engine="cpsat", time_limit=60, workers=1)
+        plan = solved(problem, engine="cpsat", time_limit=60, workers=1)
     assert (plan.status, plan.objective, plan.bound) == (
         "infeasible" if best is None else "optimal",
         best,
@@ -137,7 +144,7 @@ def cpsat_proves_the_optimum(problem, listing):
 
 def both_engines_pack_best(problem, best):
     for engine, budget in (("cls", {"moves": 300_000}), ("cpsat", {"time_limit": 60})):
-        plan = problem.solve(engine=engine, workers=1, **budget)
+        plan = solved(problem, engine=engine, workers=1, **budget)
         assert plan.objective == best
         assert not plan.valid or problem.check(plan.to_dict()).objective == best
         assert plan.status in (("feasible", "optimal") if best is not None else ("unknown", "infeasible"))

@@ -1,0 +1,1 @@
+"""Exhaustive search on python-constraint, for tiny specs and as the oracle of the tests."""
