@@ -76,9 +76,8 @@ class Margins:
             case ir.Fold("sum", (ir.Where(test), *rest), body) if (holds := self._constant(test)) is not None:
                 return self.of(ir.Fold("sum", tuple(rest), body) if holds else ir.Lit(0), sign)
         steady = self._trends.of(node) <= (RISES if sign > 0 else FALLS)
-        weights = self._by_members(node, sign, steady) if len(self._none) <= _MOST_ORDERS else None
-        if weights is not None:
-            return Margin(weights, 0)
+        if len(self._none) <= _MOST_ORDERS and (each := self._by_members(node, sign, steady)) is not None:
+            return Margin(each, 0)
         return Margin(self._none, min(sign * end for end in self._ranges.of(node)), steady)
 
     def _by_members(self, node: ir.Int, sign: int, steady: bool) -> NDArray[np.int64] | None:

@@ -75,7 +75,7 @@ def test_no_plan_is_status_1(run):
         (["solve", "spec.yaml", "--table", "line=x.csv"], 'Did you mean "lines"?'),
         (["solve", "spec.yaml", "--time-limit", "nan"], "above 0"),
         (["solve", "spec.yaml", "--out", "lines.csv"], "not a folder"),
-        (["check", "spec.yaml", "spec.yaml"], "not valid JSON"),
+        (["check", "spec.yaml", "spec.yaml"], "no column of batches"),
     ],
 )
 def test_bad_input_is_status_2_with_a_remedy(run, words, message):

@@ -51,7 +51,7 @@ def checked(folder, table, spec=SPEC):
         "order,batch\nA,W1\nB,W1\nC,W2\nD,W2\n",
         "A,W1\nB,W1\nC,W2\nD,W2\n",
         "Tour\tAuftrag\nW1\tA\nW1\tB\nW2\tc\nW2\td\n",
-        "Export of today\n\nWave;Batch No;Order No;Sku\n7;W1;A;S1\n7;W1;A;S2\n7;W1;B;S2\n7;W2;C;S3\n7;W2;D;S4\n",
+        "Today\n\nWave;Batch No;Order No;Sku\n7;W1;A;S1\n7;W1;A;S2\n7;W1;B;S2\n7;W2;C;S3\n7;W2;D;S4\n",
         "order,batch\nA,W1\nB,W1\nC,W2\nD,W2\n".encode("utf-16"),
     ],
 )
@@ -120,7 +120,7 @@ def test_and_does_so_as_json(run):
     found = json.loads(run("compare", "spec.yaml", "today.csv", "--json", "--moves", "20000")[1])
     costs = {plan["name"]: plan["objective"] for plan in found["plans"]}
     engines = "auto", "cls", "columns", "cpsat", "csp", "cls-classic", "savings", "fifo"
-    assert costs == {"today.csv": [5]} | {engine: [4] for engine in engines}
+    assert costs == {"today.csv": [5]} | {engine: [4] for engine in engines} | {"savings": [5]}
     assert [entry["name"] for entry in found["skipped"]] == ["partial"]
 
 

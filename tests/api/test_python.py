@@ -11,6 +11,7 @@ import pytest
 import xlsxwriter
 
 import pickrule
+from pickrule.problem import Watcher
 from support.specs import ROOT, load_text, plan_of, write
 
 SPEC = """
@@ -82,6 +83,7 @@ def test_a_plan_has_the_documented_shape():
     assert document.pop("stats").keys() == {"seconds", "search_seconds", "moves", "seed"}
     picks = [(1, "L1", "A", "S9", 2, 1), (2, "L2", "A", "S1", 1, 1), (1, "L2", "B", "S1", 1, 2)]
     keys = "line", "location", "order", "sku", "quantity", "slot"
+    assert document.pop("fifo") == {"objective": [1.5], "batches": 1, "broken": []}
     assert document == {
         "pickrule": 1,
         "status": "optimal",
@@ -161,7 +163,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(engine):
     settings = problem._settings.overridden(
         engine=engine, moves=10**15
     )  # without the signal it would not end
-    plan = problem._solve(settings, time.monotonic(), interrupt_once_there_is_a_plan, print)
+    plan = problem._solve(settings, time.monotonic(), Watcher(interrupt_once_there_is_a_plan))
     assert plan.status == "feasible"
     assert plan.objective <= sent[0]
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

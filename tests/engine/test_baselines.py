@@ -68,7 +68,7 @@ def test_fifo_says_which_rule_across_batches_it_breaks():
 
 def test_fifo_waits_for_a_release_and_parts_orders_whose_windows_do_not_meet():
     problem = load_text(
-        "schedule: {start: 08:00, pickers: 1}\ndefine: {batch.duration: 10 min}\nrules: {w: {use: time_window}}",
+        "schedule: {start: 08:00}\ndefine: {batch.duration: 10 min}\nrules: {w: {use: time_window}}",
         lines="order,release,due\nA,08:00,08:30\nB,09:00,10:00\n",
     )
     assert [batch.start for batch in problem.solve(engine="fifo").batches] == ["08:00:00", "09:00:00"]
@@ -115,10 +115,13 @@ def test_its_history_fixes_what_trials_agree_on_for_a_while():
 
 GRID = """
 params: {routing: optimal}
-layout: {type: aisles, aisles: 4, aisle_spacing: 3, cross_aisles: [0, 10, 25, 30], depot: {x: 4, y: 0}, routing: routing}
+layout:
+  {type: aisles, aisles: 4, aisle_spacing: 3, cross_aisles: [0, 10, 25, 30],
+   depot: {x: 4, y: 0}, routing: routing}
 rules: {size: {use: batch_size, with: {limit: 2}}, cost: {use: TEMPLATE}}
 """
-SPOTS = "order,location,aisle,position\nA,a,1,5\nA,b,4,27\nB,c,1,6\nB,d,4,28\nC,e,3,12\nD,f,3,20\nE,g,2,1\nF,h,2,9\n"
+SPOTS = "order,location,aisle,position\n"
+SPOTS += "A,a,1,5\nA,b,4,27\nB,c,1,6\nB,d,4,28\nC,e,3,12\nD,f,3,20\nE,g,2,1\nF,h,2,9\n"
 
 
 def test_the_estimate_is_subaisles_plus_span_plus_depth_and_the_model_agrees():

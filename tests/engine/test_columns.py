@@ -84,7 +84,7 @@ def test_cheap_bounds_count_the_batches_that_each_tray_must_be_in():
 
 
 def test_and_fill_batches_from_the_dearest_order_down():
-    spec = "rules: {size: {use: batch_size, with: {limit: 2}}, far: {for: batch, minimize: max(batch.lines.far)}}"
+    spec = TRAYS.replace("4", "2").replace("use: tray_visits", "for: batch, minimize: max(batch.lines.far)")
     problem = load_text(spec, lines="order,far\nA,9\nB,7\nC,5\nD,2\nE,1\n")
     assert cheap_floors(workshop_of(problem._analysis)) == [9 + 5 + 1]
 

@@ -71,6 +71,8 @@ def priced_spec(chance, orders, floor=False):
         *chance.sample(OF_THE_PLAN, 2),
         *chance.sample(OF_POLICIES, 4 * has_policies),
     ]
+    if document["decide"]["leave_out"]:  # a pair then reads whether each of its orders waits
+        others = [rule for rule in others if "pairs(orders)" not in rule.get("for", "")]
     rules += chance.sample(others, chance.randint(0, 3)) + OF_THE_PLAN[-1:] * document["decide"]["leave_out"]
     return document | {"rules": {f"rule {n}": rule for n, rule in enumerate(rules)}}
 
@@ -83,7 +85,7 @@ def priced_specs(**sizes):
 def unaided(lists=True, finishes=True):
     """`columns` gets no more from the search than its first plan."""
     with ExitStack() as patches:
-        patches.enter_context(mock.patch.object(prover.Search, "improve", lambda *_: None))
+        patches.enter_context(mock.patch.object(prover.Search, "improve", return_value=None))
         for name in ["_try_listing"] * (not lists) + ["finish"] * (not finishes):
-            patches.enter_context(mock.patch.object(relaxing.Relaxer, name, lambda *_: None))
+            patches.enter_context(mock.patch.object(relaxing.Relaxer, name, return_value=None))
         yield
