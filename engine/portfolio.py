@@ -17,6 +17,7 @@ _FEW, _REFUTABLE = (
     60,
 )  # it may prove these in time that the search has no use for; and that no plan exists
 _FIRST_TRY = 1.5  # seconds
+_AMPLE_MOVES = 30_000  # over the square of the orders: a search that gains nothing in so many seldom will
 
 
 def solve(analysis: Analysis, limits: Limits) -> Outcome:
@@ -66,16 +67,18 @@ def _search(analysis: Analysis, limits: Limits, share: float) -> Outcome:
 
 
 def _take_turns(search: "Search", prover: "Prover") -> None:
-    """Proving gets a short turn, and a long one only if it has come near, or the search has given up."""
+    """Proving gets a short turn, and long ones only if it has come near, or the search has stopped gaining."""
     crew = search.crew
     prover.prepare()
     prover.run(crew.share_of_rest(0.15))
-    for share in (0.45, 0.6) if prover.has_relaxed else ():
+    for share in (0.45, 0.6, 1.0) if prover.has_relaxed else ():
         if prover.is_settled or prover.is_done:
             break
-        search.improve(crew.share_of_rest(share))
-        if prover.is_near():
-            prover.run(crew.share_of_rest(0.6))
+        before, until = crew.best().rank, crew.share_of_rest(share)
+        ample = crew.now(crew.walkers[0]) + _AMPLE_MOVES * crew.program.orders**2 / crew.moves_in(1)
+        search.improve(min(until, ample))
+        if prover.is_near() or (ample < until and crew.best().rank == before):
+            prover.run(crew.share_of_rest(max(share, 0.7)))
     if not prover.is_settled:
         search.improve()
         prover.run(crew.last)

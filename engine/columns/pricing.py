@@ -15,7 +15,7 @@ from pickrule.engine.native.machine import SymbolTable, shared
 from pickrule.engine.partition.bench import Bench, Workshop
 from pickrule.engine.partition.columns import Columns, Floats
 
-MOST_LISTED = 1 << 16
+MOST_LISTED = 1 << 18
 _MOST_LOADS, _MEAN_SIZE, _ENDLESS = 2, 10, 1 << 60
 
 

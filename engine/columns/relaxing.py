@@ -21,6 +21,7 @@ _SEARCHES = ((0.7, 2000), (0.85, 20_000), (1.0, None))  # hope, and work for eac
 _QUICK_WORK = 300_000  # an exact search of no more is not worth a guess before it
 _LEAST_LISTING_WORK, _LISTING_FACTOR = 30_000_000, 6
 _FINISHING_WORK = 30_000_000
+_FEW_ORDERS = 36  # with more, a long list is slower to price than all sets are
 _MOST_CUTS, _MOST_PASSED_ON = 300, 100_000
 
 
@@ -183,7 +184,8 @@ class Relaxer:
         if room > 0.8 * node.too_wide:
             return
         work = max(_LEAST_LISTING_WORK, _LISTING_FACTOR * self._exact_work)
-        found = self._pricer.every(node, prices, room + self._tolerance, MOST_LISTED, work)
+        count = MOST_LISTED // (1 if self._goal.orders <= _FEW_ORDERS else 4)
+        found = self._pricer.every(node, prices, room + self._tolerance, count, work)
         if found.complete:
             columns = Columns.joined([self._pricer.scored(found.columns), self._given])
             node.listed = Listed(columns, np.flatnonzero(node.admits(columns, self._goal.orders)))
