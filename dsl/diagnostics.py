@@ -1,12 +1,14 @@
 """Messages for the person who wrote the input: where, what, and the remedy."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Literal
+from typing import Literal, TypeVar
 
 _WIDEST_EXCERPT = 160
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,44 @@ class InputError(Exception):
 
 def error(place: Place | None, message: str, remedy: str = "") -> InputError:
     return InputError(Diagnostic("error", message, place, remedy))
+
+
+class Problems:
+    """Gathers errors, so that one pass finds them all.
+
+    An `InputError` with no diagnostic follows from one that is reported elsewhere.
+    """
+
+    def __init__(self) -> None:
+        self.found: list[Diagnostic] = []
+        self.failures = 0
+
+    def add(self, fault: InputError) -> None:
+        self.found += fault.diagnostics
+        self.failures += 1
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as fault:
+            self.add(fault)
+
+    def refuse_any(self) -> None:
+        if self.failures:
+            raise InputError(*dict.fromkeys(self.found))
+
+
+def together(steps: Iterable[Callable[[], T]]) -> list[T]:
+    """Their results; or else the errors of all that fail."""
+    problems, results = Problems(), []
+    for step in steps:
+        try:
+            results.append(step())
+        except InputError as fault:
+            problems.add(fault)
+    problems.refuse_any()
+    return results
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,10 @@
 """Reading the user's files, with errors in the user's terms."""
 
 import codecs
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pickrule.dsl.diagnostics import Diagnostic, Place, closest, error
@@ -14,8 +18,41 @@ _MARKS = (
 )
 
 
+@dataclass
+class Desk:
+    """`unsaved` stands in for files that are open in an editor. `read` gathers all that were asked for."""
+
+    unsaved: Mapping[Path, str] = field(default_factory=dict)
+    read: set[Path] = field(default_factory=set)
+
+
+_desk = ContextVar[Desk | None]("desk", default=None)
+
+
+@contextmanager
+def reading_at(desk: Desk) -> Iterator[Desk]:
+    token = _desk.set(desk)
+    try:
+        yield desk
+    finally:
+        _desk.reset(token)
+
+
+def stamp(path: Path) -> tuple[int, int] | None:
+    """It changes when the file does."""
+    if desk := _desk.get():
+        desk.read.add(path)
+    with suppress(OSError, ValueError):
+        return path.stat().st_mtime_ns, path.stat().st_size
+    return None
+
+
 def read_bytes(path: Path, named_at: Place | None) -> bytes:
     try:
+        if desk := _desk.get():
+            desk.read.add(path)
+            if (text := desk.unsaved.get(path.resolve())) is not None:
+                return text.encode(errors="replace")
         return path.read_bytes()
     except FileNotFoundError:
         near = closest(path.name, (other.name for other in path.parent.glob("*")))

@@ -98,13 +98,15 @@ class Model:
         starts = self.schedule.starts if self.schedule else []
         return [self.earlier.free_from(picker, start) for picker, start in enumerate(starts)]
 
-    def durations(self, plan: Decisions) -> list[Number]:
-        """Each batch's `batch.duration`, if the spec defines it."""
+    def durations(self, plan: Decisions, batches: Sequence[int] | None = None) -> list[Number]:
+        """Each batch's `batch.duration`, or just theirs, if the spec defines it."""
         if self.duration is None:
             return []
         batch, expr = self.duration
         duration = Evaluator(plan).value(e.Attempt(expr.type, expr, guarded=True))
-        return [duration({batch.serial: n}) for n in range(len(plan.members))]
+        return [
+            duration({batch.serial: n}) for n in (range(len(plan.members)) if batches is None else batches)
+        ]
 
     @property
     def split(self) -> bool:

@@ -25,6 +25,11 @@ _HABITS = (
     (r"=(?!=)", "Write `==` to compare two values."),
     (r"&+", "Write `and`."),
     (r"\|+", "Write `or`."),
+    (r"(?i:between)\b", "Write `low <= x <= high`."),
+    (r"(?i:null|none|blank)\b", "Write `x is missing` or `x is not missing`."),
+    (r"(?i:where)\b", "In a loop, write `if`. For the rule, `where:` is a key of its own."),
+    (r"[\u2264\u2265\u2260]", "Write `<=`, `>=` or `!=`."),
+    (r";", "Put commas between arguments."),
     (r"!", "Write `not`."),
     (r"\^", "There is no power operator; multiply instead."),
     (r"[\"']", "Close the text with the same quote."),
@@ -135,6 +140,10 @@ def _explain(fault: UnexpectedInput, scalar: Scalar) -> InputError:
     remedies = [remedy for pattern, remedy in _HABITS if re.match(pattern, text[at:])]
     if text[at - 1 : at + 1] == "<>":
         remedies.insert(0, "Write `!=`.")
+    if re.match(r"\s*=", text) and not text[:at].strip():
+        remedies.insert(0, "An expression has no `=` before it.")
+    if found.lower() in ("then", "if") and re.match(r"\s*if\b", text, re.IGNORECASE):
+        remedies.insert(0, "A choice is written `x if condition else y`; if-then is `p implies q`.")
     if found in _CLOSERS.values() and _unclosed(text[:at]) is None:
         remedies.insert(0, "Remove it, or add the bracket that it closes.")
     remedies.append("Look for a missing value, operator, comma or bracket just before it.")

@@ -1,5 +1,6 @@
 """Expressions as written, before any name is known."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pickrule.dsl.diagnostics import Place
@@ -9,6 +10,11 @@ from pickrule.dsl.diagnostics import Place
 class Syntax:
     place: Place
     text: str
+
+
+@dataclass(frozen=True)
+class Broken(Syntax):
+    """Stands for what could not be read, so that the rest can still be checked."""
 
 
 @dataclass(frozen=True)
@@ -99,3 +105,13 @@ class Filter(Syntax):
 class Generator(Syntax):
     element: Syntax
     clauses: tuple[Loop | Filter, ...]
+
+
+def names_in(syntax: Syntax) -> Iterator[Name]:
+    """Those that stand by themselves: no fields, functions or settings."""
+    if isinstance(syntax, Name):
+        yield syntax
+    for key, value in vars(syntax).items():
+        for part in value if isinstance(value, tuple) else [value]:
+            if isinstance(part, Syntax) and key not in ("field", "function", "name"):
+                yield from names_in(part)

@@ -33,7 +33,8 @@ class Limits:
     seed: int = 1
     workers: int = 1
     lists_all: bool = False  # asks `csp` for every valid plan
-    measures: bool = True  # against first-in-first-out
+    explains: bool = True  # the saving over first-in-first-out, a conflict, and why orders wait
+    is_hasty: bool = False  # gives up early if no valid plan turns up
     stop: threading.Event = field(default_factory=threading.Event)
     report: Callable[[Progress], None] = lambda progress: None
     announce: Callable[[str], None] = lambda message: None
@@ -50,6 +51,25 @@ class Conflict:
     rule: Rule | None
     about: tuple[str, ...] = ()  # the keys of orders, or of items
     reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Proof:
+    """That no plan exists. `why` gives it in a sentence, if one will do."""
+
+    conflict: tuple[Conflict, ...]
+    why: str | None = None
+
+
+@dataclass(frozen=True)
+class Change:
+    """To one rule, after which a valid plan was found. Unless it is `enough`, other rules were set aside."""
+
+    rule: Rule
+    words: str
+    limit: Number | None = None  # the new one, if the rule has one number for a limit
+    smallest: bool = False
+    enough: bool = True
 
 
 @dataclass(frozen=True)
@@ -80,6 +100,18 @@ class Outcome:
     search_seconds: float = 0.0
     every: tuple[Decisions, ...] = ()  # if asked for: the valid plans, best first
     fifo: Yardstick | None = None
+    why: str | None = None  # of the conflict
+    minimal: bool | None = None  # was a plan found with any one of its rules taken out?
+    changes: tuple[Change, ...] = ()
+    waiting: dict[str, str] = field(default_factory=dict)  # why each order that is left out is, by its key
+
+    @staticmethod
+    def refuted(engine: str, proof: Proof) -> "Outcome":
+        return Outcome(engine, proven=True, conflict=proof.conflict, why=proof.why)
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.proven and self.plan is None
 
     @property
     def objective(self) -> tuple[Number, ...]:

@@ -16,6 +16,7 @@ _FEW, _REFUTABLE = (
     20,
     60,
 )  # it may prove these in time that the search has no use for; and that no plan exists
+_TO_REPAIR = 0.4  # of the time, before it looks for a few orders that cannot be planned
 _FIRST_TRY = 1.5  # seconds
 _AMPLE_MOVES = 30_000  # over the square of the orders: a search that gains nothing in so many seldom will
 
@@ -50,6 +51,7 @@ def _cpsat(analysis: Analysis, limits: Limits) -> Outcome:
 def _search(analysis: Analysis, limits: Limits, share: float) -> Outcome:
     from pickrule.engine.cls.engine import searching
     from pickrule.engine.columns.prover import Prover
+    from pickrule.engine.conflicts.subsets import small_conflict
     from pickrule.engine.partition.bench import workshop_of
 
     kept = 0 if limits.moves else (1 - share) * limits.seconds_left
@@ -59,26 +61,31 @@ def _search(analysis: Analysis, limits: Limits, share: float) -> Outcome:
             prover = Prover(workshop_of(analysis), search)
             if prover.is_in_reach:
                 _take_turns(search, prover)
-            else:
+            if not prover.is_settled and not search.repair(search.crew.share_of_rest(_TO_REPAIR)):
+                found = prover.outcome()
+                if proof := found.nearest and small_conflict(analysis, found.nearest, limits):
+                    return Outcome.refuted("cpsat", proof)
+                if limits.is_hasty:
+                    return found
+            if not prover.is_settled:
                 search.improve()
+            if prover.is_in_reach:
+                prover.run(search.crew.last)
             return prover.outcome()
     finally:
         limits.deadline += kept
 
 
 def _take_turns(search: "Search", prover: "Prover") -> None:
-    """Proving gets a short turn, and long ones only if it has come near, or the search has stopped gaining."""
+    """Proving gets a short turn, and long ones if it has come near, or the search has stopped gaining."""
     crew = search.crew
     prover.prepare()
     prover.run(crew.share_of_rest(0.15))
     for share in (0.45, 0.6, 1.0) if prover.has_relaxed else ():
-        if prover.is_settled or prover.is_done:
+        if prover.is_settled or prover.is_done or (crew.limits.is_hasty and crew.best().rank[0]):
             break
         before, until = crew.best().rank, crew.share_of_rest(share)
         ample = crew.now(crew.walkers[0]) + _AMPLE_MOVES * crew.program.orders**2 / crew.moves_in(1)
         search.improve(min(until, ample))
         if prover.is_near() or (ample < until and crew.best().rank == before):
             prover.run(crew.share_of_rest(max(share, 0.7)))
-    if not prover.is_settled:
-        search.improve()
-        prover.run(crew.last)

@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.diagnostics import InputError
-from pickrule.dsl.model import Model, Physics
-from pickrule.dsl.tree import contains
-from pickrule.engine.analysis.hopeless import certain_conflict
+from pickrule.dsl.model import Model
 from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis
+from pickrule.engine.conflicts.hopeless import certain_conflict
 from pickrule.engine.engines import BASELINES, Engine, code_for, engine_named
-from pickrule.engine.outcome import Limits, Outcome, Unsuitable, Yardstick
+from pickrule.engine.outcome import Limits, Outcome, Proof, Unsuitable, Yardstick
 from pickrule.engine.picking import mispacked
+from pickrule.engine.portfolio import TINY
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import Score, score
 from pickrule.engine.sourcing import is_sound
+from pickrule.engine.waiting import why_they_wait
 
 _SECONDS_TO_CUT_AN_ORDER = 0.05  # with less, a search of fine parcels gets nowhere
 _MOVES_PER_SECOND = 500_000
@@ -22,21 +22,6 @@ _MOVES_PER_SECOND = 500_000
 
 class InternalError(Exception):
     """pickrule itself is at fault."""
-
-
-def prepare(model: Model) -> Analysis:
-    """Refuses a rule whose numbers do not fit. Those about boxes must wait until orders are packed."""
-    if model.boxing:
-        loose = [
-            r
-            for r in model.rules
-            if not contains(r.cost, (e.BoxesOf, e.Busy, e.StartOf, e.PickedIn, e.BatchesOf))
-        ]
-        prepare(replace(model, rules=tuple(loose), boxing=None, schedule=None, physics=Physics()))
-    analysis = Analysis(model)
-    if not model.boxing:
-        analysis.program(graded=True, by_batch=True)
-    return analysis
 
 
 def describe(analysis: Analysis, engine: str, limits: Limits) -> str:
@@ -55,11 +40,15 @@ def solve(analysis: Analysis, engine: str | Engine, limits: Limits) -> tuple[Out
     if boxing := analysis.model.boxing:
         return (_solve_split if boxing.split else _solve_with_boxes)(analysis.model, engine, limits)
     program = analysis.program(graded=True, by_batch=True)
-    if isinstance(engine, str) and (conflict := certain_conflict(program)):
-        return Outcome(engine, proven=True, conflict=conflict), None
-    fifo = _yardstick(analysis, limits) if limits.measures and engine != "fifo" else None
+    proof = certain_conflict(program) if isinstance(engine, str) else None
+    fifo = _yardstick(analysis, limits) if limits.explains and engine != "fifo" and not proof else None
+    if isinstance(engine, str) and not (proof or (fifo and not fifo.broken)):
+        proof = _by_totals(analysis) if limits.explains or program.orders > TINY else None
+    if proof:
+        return Outcome.refuted(str(engine), proof), None
     outcome = (engine_named(engine) if isinstance(engine, str) else engine).solve(analysis, limits)
-    outcome = replace(outcome, fifo=fifo) if outcome.plan else outcome
+    if outcome.plan and limits.explains:
+        outcome = replace(outcome, fifo=fifo, waiting=why_they_wait(program, outcome.plan, limits))
     plan, model = outcome.plan or outcome.nearest, analysis.model
     if plan is None:
         return outcome, None
@@ -72,6 +61,15 @@ def solve(analysis: Analysis, engine: str | Engine, limits: Limits) -> tuple[Out
         scored = score(model, plan)
         outcome = replace(outcome, plan=plan) if scored.valid and is_sound(model.data, plan) else outcome
     return outcome, scored
+
+
+def _by_totals(analysis: Analysis) -> Proof | None:
+    from pickrule.engine.conflicts.totals import too_much  # it loads NumPy and LLVM
+
+    try:
+        return too_much(analysis)
+    except InputError:
+        return None
 
 
 def _yardstick(analysis: Analysis, limits: Limits) -> Yardstick | None:
@@ -94,7 +92,7 @@ def _solve_split(model: Model, engine: str | Engine, limits: Limits) -> tuple[Ou
     coarse = _solve_with_boxes(model, engine, early, whole_boxes=True)
     if coarse[0].proven or limits.stop.is_set():
         return coarse
-    late = replace(limits, deadline=early.deadline + half, moves=moves, measures=False)
+    late = replace(limits, deadline=early.deadline + half, moves=moves, explains=False)
     try:
         fine = _solve_with_boxes(model, engine, late)
     except Unsuitable:
@@ -127,8 +125,11 @@ def _solve_with_boxes(
     costs = packed.as_written(
         {result.rule: result.cost for result in inner.rules if result.rule.kind != "hard"}
     )
-    every = tuple(map(packed.unpacked, outcome.every))
-    outcome, scored = replace(outcome, plan=plan, costs=costs, every=every), score(model, plan)
+    every, waiting = tuple(map(packed.unpacked, outcome.every)), outcome.waiting | packed.why_unpackable()
+    outcome, scored = (
+        replace(outcome, plan=plan, costs=costs, every=every, waiting=waiting),
+        score(model, plan),
+    )
     _verify(outcome, scored, model)
     return outcome, scored
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from pickrule.dsl.exact import Number, plain
-from pickrule.writing import write_atomically
+from pickrule.outputs.writing import write_atomically
 
 FORMAT = 1
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
@@ -89,6 +89,32 @@ class Conflict:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Change:
+    """To one rule. Unless it is `enough`, it mends this conflict, but other rules may clash too."""
+
+    rule: str
+    change: str
+    limit: Number | None  # the new one, if the rule's limit is one number
+    smallest: bool  # is it proven that less would not do?
+    enough: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagnosis:
+    """The conflict is `minimal` if a plan was found with any one of its rules taken out."""
+
+    why: str | None
+    minimal: bool
+    changes: tuple[Change, ...]
+
+
+@dataclass(frozen=True)
+class Waiting:
+    order: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Changes:
     """Since the earlier plan: the keys of orders, then the ids of batches."""
 
@@ -128,10 +154,13 @@ class Plan:
     batches: tuple[Batch, ...] = ()
     boxes: tuple[Box, ...] | None = None
     left_out: tuple[str, ...] = ()
+    waiting: tuple[Waiting, ...] | None = None
+    best_effort: bool | None = None  # orders wait, though the spec does not let them
     conflict: tuple[Conflict, ...] = ()
+    diagnosis: Diagnosis | None = None
     faults: tuple[str, ...] | None = None  # what no plan can do, whatever the rules
     changes: Changes | None = None
-    stats: dict[str, float] = field(default_factory=dict)
+    stats: dict[str, Any] = field(default_factory=dict)
 
     @property
     def valid(self) -> bool:

@@ -1,65 +1,52 @@
 """The Python API: load a spec, solve it, check a plan."""
 
-import json
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pickrule import checking, present
-from pickrule.documents import Given
-from pickrule.dsl.build import build_model, check_table_names
-from pickrule.dsl.diagnostics import Diagnostic, InputError, error, suggest
-from pickrule.dsl.spec.document import Node, Scalar, parse_document
-from pickrule.dsl.spec.reader import read_spec
-from pickrule.dsl.spec.records import Spec, TableSpec
-from pickrule.dsl.time.physics import physics_of
+from pickrule.dsl.diagnostics import InputError
+from pickrule.dsl.model import Rule
 from pickrule.engine import solving
 from pickrule.engine.analysis.program import Analysis
-from pickrule.engine.outcome import Limits, Progress
-from pickrule.engine.scorer import score
+from pickrule.engine.conflicts.narrowing import explained
+from pickrule.engine.outcome import Limits, Outcome, Progress
+from pickrule.engine.scorer import Score, score
+from pickrule.inputs.loading import Findings, Request, examine
 from pickrule.plan import Plan
-from pickrule.readers import cell_text, read_sheet
-from pickrule.recalling import Recollection
-from pickrule.settings import Settings, settings_of
-
-_STANDARD_TABLES = (
-    "lines",
-    "orders",
-    "items",
-    "locations",
-    "policies",
-    "pickers",
-    "box_types",
-    "stock",
-    "paths",
-    "distances",
-)
+from pickrule.plans import checking, present
+from pickrule.plans.documents import Given
+from pickrule.plans.history import History
+from pickrule.plans.result import Result
+from pickrule.settings import Settings
 
 
 @dataclass(frozen=True)
 class Watcher:
-    """Whoever waits for a solve. `measures` asks for the figures of first-in-first-out too."""
+    """Whoever waits for a solve. `explains` asks for the figures of first-in-first-out too."""
 
     report: Callable[[Progress], None] = lambda progress: None
     announce: Callable[[str], None] = lambda text: print(text, file=sys.stderr, flush=True)
     stop: threading.Event = field(default_factory=threading.Event)
-    measures: bool = True
+    explains: bool = True
 
 
 class Problem:
     """A valid spec with its data. Get one from `load`."""
 
-    def __init__(self, analysis: Analysis, settings: Settings, notes: tuple[Diagnostic, ...]) -> None:
-        self._analysis, self._model, self._settings = analysis, analysis.model, settings
-        self.name = analysis.model.name
-        self.notes = notes  # warnings and notices
+    def __init__(self, found: Findings) -> None:
+        assert found.analysis is not None
+        self._found, self._analysis, self._settings = found, found.analysis, found.settings
+        self._model = found.analysis.model
+        self.name = self._model.name
+        self.notes = found.diagnostics  # warnings and notices
 
     def solve(
         self,
@@ -69,40 +56,93 @@ class Problem:
         seed: int | None = None,
         workers: int | None = None,
         moves: int | None = None,
+        best_effort: bool = False,
     ) -> Plan:
-        """The best plan found. The spec's `solve` supplies what is not given. Ctrl-C ends the search."""
+        """The best plan found. The spec's `solve` supplies what is not given. Ctrl-C ends the search.
+
+        With `best_effort`, if no plan is found for all the orders, as few as possible are left out.
+        """
         settings = self._settings.overridden(
             engine=engine, time_limit=time_limit, seed=seed, workers=workers, moves=moves
         )
-        return self._solve(settings, time.monotonic(), Watcher())
+        return self._results(settings, time.monotonic(), Watcher(), best_effort=best_effort)[0].plan
 
-    def check(self, plan: Given) -> Plan:
+    def check(self, plan: Given, *, best_effort: bool = False) -> Plan:
         """Scores a plan, given as a `Plan`, as its JSON already parsed, or as the path of plan.json.
 
-        A path may also be that of a table with each order's batch.
+        A path may also be that of a table with each order's batch. With `best_effort`, orders may wait.
         """
-        return checking.check(self._analysis, plan)
+        return self._checked(plan, best_effort).plan
+
+    def _checked(self, plan: Given, best_effort: bool = False) -> Result:
+        result = checking.check(self._analysis, plan)
+        if best_effort and result.decisions is None:
+            return _as_best_effort(checking.check(self._lenient, plan))
+        return result
+
+    @cached_property
+    def _lenient(self) -> Analysis:
+        return self._found.lenient()
+
+    def _with_rules(self, rules: Iterable[Rule]) -> "Problem":
+        return Problem(replace(self._found, analysis=self._analysis.with_rules(rules)))
 
     def _solve(self, settings: Settings, began: float, watcher: Watcher) -> Plan:
-        return self._plans(settings, began, watcher, lists_all=False)[0]
+        return self._results(settings, began, watcher)[0].plan
 
-    def _plans(self, settings: Settings, began: float, watcher: Watcher, lists_all: bool) -> list[Plan]:
+    def _results(
+        self,
+        settings: Settings,
+        began: float,
+        watcher: Watcher,
+        lists_all: bool = False,
+        best_effort: bool = False,
+    ) -> list[Result]:
         """The best plan or, if it `lists_all`, each valid one, best first."""
         limits = Limits(began + settings.time_limit, settings.moves, settings.seed, settings.workers)
-        limits = replace(limits, lists_all=lists_all, measures=watcher.measures and not lists_all)
-        limits.report, limits.announce, limits.stop = watcher.report, watcher.announce, watcher.stop
+        limits = replace(limits, lists_all=lists_all, explains=watcher.explains and not lists_all)
+        history = History(began, watcher.report)
+        limits.report, limits.announce, limits.stop = history.report, watcher.announce, watcher.stop
         with _stopping_on_signal(limits.stop):
-            outcome, scored = solving.solve(self._analysis, settings.engine, limits)
-            plans = [present.plan_of(self._model, outcome, scored)]
+            analysis, outcome, scored = self._outcome(settings.engine, limits, best_effort)
+            results = [present.result_of(analysis.model, outcome, scored)]
             for other in outcome.every[1:]:
-                own = score(self._model, other)
-                as_good = outcome.proven and own.objective == plans[0].objective
-                plans.append(present.plan_of(self._model, replace(outcome, plan=other, proven=as_good), own))
+                own = score(analysis.model, other)
+                as_good = outcome.proven and own.objective == results[0].plan.objective
+                results.append(
+                    present.result_of(analysis.model, replace(outcome, plan=other, proven=as_good), own)
+                )
         seconds = {"seconds": time.monotonic() - began, "search_seconds": outcome.search_seconds}
-        stats = {name: round(value, 3) for name, value in seconds.items()}
-        return [
-            replace(plan, stats=stats | {"moves": outcome.moves, "seed": settings.seed}) for plan in plans
-        ]
+        stats: dict[str, Any] = {name: round(value, 3) for name, value in seconds.items()}
+        stats |= {"moves": outcome.moves, "seed": settings.seed} | history.up_to(results[0].plan.objective)
+        results = results if analysis is self._analysis else list(map(_as_best_effort, results))
+        return [replace(result, plan=replace(result.plan, stats=stats)) for result in results]
+
+    def _outcome(
+        self, engine: str, limits: Limits, best_effort: bool
+    ) -> tuple[Analysis, Outcome, Score | None]:
+        analysis = self._analysis
+        # `auto` knows when to give up. Any other engine has half the time to plan every order.
+        kept = limits.seconds_left / 2 if best_effort and engine != "auto" else 0
+        first = replace(limits, deadline=limits.deadline - kept, is_hasty=best_effort)
+        outcome, scored = solving.solve(analysis, engine, first)
+        limits.deadline = first.deadline + kept
+        if best_effort and outcome.plan is None:
+            analysis = self._lenient
+            outcome, scored = solving.solve(analysis, engine, limits)
+        if outcome.is_infeasible and limits.explains:
+            outcome = explained(analysis, outcome, limits)
+        return analysis, outcome, scored
+
+
+def _as_best_effort(result: Result) -> Result:
+    """What is proven of it is not proven of the spec as written."""
+    plan = result.plan
+    if result.decisions is None:
+        return result
+    return replace(
+        result, plan=replace(plan, status="feasible" if plan.valid else plan.status, best_effort=True)
+    )
 
 
 def load(
@@ -122,54 +162,14 @@ def load(
     `earlier` is a plan to start from. Those of its batches that started before `now`, or whose ids
     are in `keep`, are frozen.
     """
-    notes: list[Diagnostic] = []
-    try:
-        spec = read_spec(Path(path), _library(), notes)
-        _override(spec, params or {}, tables or {})
-        check_table_names(spec, notes)
-        settings = settings_of(spec)
-        sheets = {
-            name: read_sheet(table, (tables or {}).get(name), notes) for name, table in spec.tables.items()
-        }
-        if earlier is None and now is None and not keep:
-            model = build_model(spec, sheets, notes)
-        else:
-            recalled = Recollection(earlier, None if now is None else cell_text(now), keep, notes)
-            model = recalled.completed(build_model(spec, sheets, notes, recalled.batches))
-        analysis = solving.prepare(replace(model, physics=physics_of(model)))
-    except InputError as fault:
-        # A column that was hidden or ignored is often the cause.
-        raise InputError(*fault.diagnostics, *dict.fromkeys(notes)) from None
-    return Problem(analysis, settings, tuple(dict.fromkeys(notes)))
+    return loaded(Request(Path(path), params or {}, tables or {}, earlier, now, keep))
 
 
-def _library() -> list[Path]:
-    folders = (Path(root, "rules") for root in sys.modules["pickrule"].__path__)
-    return sorted(next(folder for folder in folders if folder.is_dir()).glob("*.yaml"))
-
-
-def _override(spec: Spec, params: Mapping[str, Any], tables: Mapping[str, Any]) -> None:
-    for name, value in params.items():
-        if name not in spec.params:
-            raise error(
-                None,
-                f'the spec has no param "{name}"',
-                suggest(name, spec.params) or "Add it under `params`.",
-            )
-        spec.params[name] = _param(value, f"<param {name}>")
-    for name in tables:
-        if name not in spec.tables and name not in _STANDARD_TABLES:
-            raise error(
-                None, f'the spec has no table "{name}"', suggest(name, {*spec.tables, *_STANDARD_TABLES})
-            )
-        spec.tables.setdefault(name, TableSpec(name))
-
-
-def _param(value: Any, origin: str) -> Node:
-    if isinstance(value, list | tuple | set | frozenset):
-        return parse_document(origin, json.dumps([cell_text(item) for item in value]))
-    text = repr(value) if isinstance(value, float) else cell_text(value)
-    return parse_document(origin, text) if text.startswith("[") else Scalar.given(text, origin)
+def loaded(request: Request) -> Problem:
+    found = examine(request)
+    if found.analysis is None or not found.is_valid:
+        raise InputError(*found.diagnostics)
+    return Problem(found)
 
 
 @contextmanager

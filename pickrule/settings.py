@@ -5,7 +5,7 @@ import os
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pickrule.dsl.diagnostics import Place, error, suggest
+from pickrule.dsl.diagnostics import Place, Problems, error, suggest
 from pickrule.dsl.parser import parse_expression
 from pickrule.dsl.resolve.resolver import Resolver
 from pickrule.dsl.spec.records import Spec
@@ -36,10 +36,12 @@ class Settings:
 
 
 def settings_of(spec: Spec) -> Settings:
-    resolver, values = Resolver(spec, []), dict[str, Any]()
+    resolver, values, problems = Resolver(spec, []), dict[str, Any](), Problems()
     for name, scalar in spec.solve.items():
-        value = scalar.text if name == "engine" else resolver.setting(parse_expression(scalar), "number")
-        values[name] = _checked(name, value, scalar.place)
+        with problems.caught():
+            value = scalar.text if name == "engine" else resolver.setting(parse_expression(scalar), "number")
+            values[name] = _checked(name, value, scalar.place)
+    problems.refuse_any()
     return Settings(**values)
 
 

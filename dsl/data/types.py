@@ -31,6 +31,7 @@ class Type:
 
 NUMBER, CONDITION, TEXT, BATCH = Type("number"), Type("condition"), Type("text"), Type("batch")
 BOX = Type("box")
+UNKNOWN = Type("blank", dated=True, exact_case=True)  # of a column, when there is no data
 TIME_OF_DAY, DATE = Type("time"), Type("time", dated=True)
 
 

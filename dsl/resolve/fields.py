@@ -39,6 +39,7 @@ class World:
     leave_out: bool = False
     schedule: Schedule | None = None
     boxing: Boxing | None = None
+    best_effort: bool = False  # orders may wait, though the rules were not written for that
     subaisles: Callable[[], Subaisles | None] = lambda: None
 
     @property

@@ -17,6 +17,11 @@ from pickrule.dsl.resolve.values import Operand, Value, is_constant, without_cas
 
 _ELSEWHERE = {
     **{"len": "count", "avg": "mean", "average": "mean", "unique": "distinct", "set": "distinct"},
+    **{"distinctcount": "count(distinct(...))", "countdistinct": "count(distinct(...))", "counta": "count"},
+    **{"countif": "sum(condition for x in ...)", "sumif": "sum(value for x in ... if condition)"},
+    **{"iif": "x if condition else y", "vlookup": "table[key].field", "xlookup": "table[key].field"},
+    **{"isblank": "x is missing", "isnull": "x is missing", "roundup": "ceil", "rounddown": "floor"},
+    **{"sumproduct": "sum(x.a * x.b for x in ...)", "total": "sum", "maximum": "max", "minimum": "min"},
     **{"int": "floor", "ceiling": "ceil", "str": "text", "mid": "slice", "left": "slice", "split": "part"},
 }
 

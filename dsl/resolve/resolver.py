@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import partial, reduce
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +11,7 @@ from pickrule.dsl import expressions as e
 from pickrule.dsl import syntax as s
 from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.types import CONDITION, TEXT
-from pickrule.dsl.diagnostics import Diagnostic, InputError, error, suggest
+from pickrule.dsl.diagnostics import Diagnostic, InputError, Problems, error, suggest, together
 from pickrule.dsl.evaluate import constant
 from pickrule.dsl.parser import parse_expression
 from pickrule.dsl.resolve import collections, operators
@@ -43,13 +43,23 @@ class Resolver:
         self, spec: Spec, notes: list[Diagnostic], clock: Clock | None = None, world: World | None = None
     ):
         self._spec, self._notes, self._clock = spec, notes, clock or Clock()
-        self._data, self._leave_out = world.data if world else None, bool(world and world.leave_out)
+        self._data, self._leave_out = (
+            world.data if world else None,
+            bool(world and world.leave_out and not world.best_effort),
+        )
         has_distances = bool(spec.layout and spec.layout.kind != "sequence")
-        self._fields = Fields(world, spec.definitions, has_distances, self.defined) if world else None
+        self.fields = Fields(world, spec.definitions, has_distances, self.defined) if world else None
         self._open: list[str] = []  # the params and definitions being resolved
 
     def operand(self, syntax: s.Syntax, scope: Scope) -> Operand:
-        return Operand(self._resolve(syntax, scope), syntax)
+        """A template's parameter is known by the argument that the user wrote for it."""
+        shown = syntax
+        for arguments in scope.arguments if syntax.text not in scope.variables else ():
+            shown = arguments.get(shown.text, shown) if isinstance(shown, s.Name) else shown
+        return Operand(self._resolve(syntax, scope), shown)
+
+    def _operands(self, parts: Sequence[s.Syntax], scope: Scope) -> list[Operand]:
+        return together(partial(self.operand, part, scope) for part in parts)
 
     def setting(self, syntax: s.Syntax, kind: str, scope: Scope | None = None) -> Any:
         """The value of an expression over params, as a "number" or a "condition"."""
@@ -59,13 +69,18 @@ class Resolver:
             raise operand.fault("is not a fixed value", "A setting may use numbers and `params` only.")
         return constant(value)
 
-    def clauses(self, syntax: Sequence[s.Loop | s.Filter], scope: Scope) -> tuple[Collection, Scope]:
-        """The loops and filters of a generator, and the scope inside them."""
+    def clauses(
+        self, syntax: Sequence[s.Loop | s.Filter], scope: Scope, problems: Problems
+    ) -> tuple[Collection, Scope]:
+        """The loops and filters of a generator, and the scope inside them. It goes past a bad filter."""
         clauses: tuple[e.Clause, ...] = ()
         may_be_empty = False
         for clause in syntax:
             if isinstance(clause, s.Filter):
-                clauses += e.filters(self.operand(clause.condition, scope).condition())
+                if isinstance(clause.condition, s.Broken):
+                    raise InputError()
+                with problems.caught():
+                    clauses += e.filters(self.operand(clause.condition, scope).condition())
                 may_be_empty = True
                 continue
             operand = self.operand(clause.collection, scope)
@@ -100,20 +115,28 @@ class Resolver:
         def part(inner: s.Syntax) -> Operand:
             return self.operand(inner, scope)
 
+        def parts(*inner: s.Syntax) -> list[Operand]:
+            return self._operands(inner, scope)
+
+        def condition_of(inner: s.Syntax) -> e.Expr:
+            return part(inner).condition()
+
         match syntax:
+            case s.Broken():
+                raise InputError()
             case s.Literal():
                 return literal(syntax, self._clock)
             case s.Name():
                 return self._name(syntax, scope)
             case s.Listing(items=items):
-                return collections.listing([part(item) for item in items])
+                return collections.listing(parts(*items))
             case s.Attribute(owner=owner, field=name):
                 found = part(owner)
-                if self._fields is None:
+                if self.fields is None:
                     raise found.fault("has no fields here", "Write the column's name alone.")
-                return self._fields.of(found, name)
+                return self.fields.of(found, name)
             case s.Index(table=table, key=key):
-                return _look_up(part(table), part(key), syntax)
+                return _look_up(parts(table, key), syntax)
             case s.Call():
                 return self._call(syntax, scope)
             case s.Unary(operator="not", operand=inner):
@@ -121,21 +144,27 @@ class Resolver:
             case s.Unary(operator=sign, operand=inner):
                 return e.number(sign, e.ZERO, part(inner).number())
             case s.Binary(operator="and" | "or" | "implies" as op, left=left, right=right):
-                return e.Logic(CONDITION, op, part(left).condition(), part(right).condition())
+                return e.Logic(
+                    CONDITION, op, *together(partial(condition_of, side) for side in (left, right))
+                )
             case s.Binary(operator=op, left=left, right=right):
-                return operators.arithmetic(op, part(left), part(right))
+                return operators.arithmetic(op, *parts(left, right))
             case s.Chain(operators=ops, operands=operands):
-                links = zip(ops, pairwise(map(part, operands)), strict=True)
+                links = zip(ops, pairwise(parts(*operands)), strict=True)
                 return reduce(e.both, [self._link(op, left, right) for op, (left, right) in links])
             case s.IsMissing(operand=inner, negated=negated):
                 missing = e.IsMissing(CONDITION, part(inner).single())
                 return e.negation(missing) if negated else missing
             case s.Conditional(then=then, condition=condition, otherwise=otherwise):
-                values = operators.alike([part(then), part(otherwise)])
-                return e.Choose(operators.common_type(values), part(condition).condition(), *values)
+                first, test, second = parts(then, condition, otherwise)
+                values = operators.alike([first, second])
+                return e.Choose(operators.common_type(values), test.condition(), *values)
             case s.Generator(element=element, clauses=clauses):
-                loops, inside = self.clauses(clauses, scope)
-                return replace(loops, items=(self.operand(element, inside).single(),))
+                with (problems := Problems()).caught():
+                    loops, inside = self.clauses(clauses, scope, problems)
+                    item = self.operand(element, inside).single()
+                problems.refuse_any()
+                return replace(loops, items=(item,))
         raise AssertionError(syntax)
 
     def _link(self, op: str, left: Operand, right: Operand) -> e.Expr:
@@ -146,16 +175,21 @@ class Resolver:
 
     def _call(self, syntax: s.Call, scope: Scope) -> Value:
         name = syntax.function.text
-        check_known(name, syntax.function.place)
-        operands, default = [], None
+        operands, default, problems = [], None, Problems()
+        with problems.caught():
+            check_known(name, syntax.function.place)
         for argument in syntax.arguments:
-            if not isinstance(argument, s.Keyword):
-                operands.append(self.operand(argument, scope))
-            elif argument.name.text == "default" and name in ("min", "max", "mean") and default is None:
-                default = self.operand(argument.value, scope)
-            else:
-                remedy = "Only `min`, `max` and `mean` take one, `default=`. To compare, write `==`."
-                raise error(argument.name.place, f'`{name}` has no setting "{argument.name.text}"', remedy)
+            with problems.caught():
+                if not isinstance(argument, s.Keyword):
+                    operands.append(self.operand(argument, scope))
+                elif argument.name.text == "default" and name in ("min", "max", "mean") and default is None:
+                    default = self.operand(argument.value, scope)
+                elif name in FUNCTIONS:
+                    remedy = "Only `min`, `max` and `mean` take one, `default=`. To compare, write `==`."
+                    raise error(
+                        argument.name.place, f'`{name}` has no setting "{argument.name.text}"', remedy
+                    )
+        problems.refuse_any()
         return FUNCTIONS[name](Use(name, syntax.place, operands, default))
 
     def _name(self, name: s.Name, scope: Scope) -> Value:
@@ -180,13 +214,13 @@ class Resolver:
             return Collection((e.For(batch, e.Batches()),), (batch,), may_be_empty=self._leave_out)
         if data and word == "boxes" and "box_types" in data.tables:
             return all_boxes(data, may_be_empty=self._leave_out)
-        if data and self._fields and word == "lines":
-            return self._fields.as_picked(collections.rows_of(data.lines))
+        if data and self.fields and word == "lines":
+            return self.fields.as_picked(collections.rows_of(data.lines))
         if data and word in data.tables:
             return collections.rows_of(data.tables[word])
         if (row := scope.columns_of) and row.type.table and word in row.type.table.columns:
             return e.read(row, row.type.table.columns[word].typed)
-        if word == "schedule_start" and self._fields and (schedule := self._fields.world.schedule):
+        if word == "schedule_start" and self.fields and (schedule := self.fields.world.schedule):
             return e.Const(schedule.type, min(schedule.starts), schedule.place)
         raise self._unknown(name, scope)
 
@@ -240,14 +274,15 @@ class Resolver:
             remedy = f"Add `for: {word}` to the rule, or loop with `for {word} in {COLLECTION_OF[word]}`."
         elif word == "missing":
             remedy = "Write `x is missing` or `x is not missing`."
-        elif self._fields and data and word in self._fields.names("line", data.lines):
+        elif self.fields and data and word in self.fields.names("line", data.lines):
             remedy = f"Say whose it is, as in `line.{word}` or `batch.lines.{word}`."
         elif not remedy.startswith("Did"):
             remedy += f'\nText needs quotes: "{word}".'
         return error(name.place, f'"{word}" is not known here', remedy)
 
 
-def _look_up(source: Operand, key: Operand, syntax: s.Syntax) -> e.Expr:
+def _look_up(operands: list[Operand], syntax: s.Syntax) -> e.Expr:
+    source, key = operands
     table = source.value.table if isinstance(source.value, Collection) else None
     if table is None or table.key_name is None:
         raise source.fault("is not a table with keys", '`[...]` finds a row by its key, as in `items["S1"]`.')

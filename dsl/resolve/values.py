@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from pickrule.dsl import expressions as e
-from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, TEXT, Table, Type
+from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, TEXT, UNKNOWN, Table, Type
 from pickrule.dsl.diagnostics import InputError, error
 from pickrule.dsl.syntax import Syntax
 from pickrule.dsl.tree import substitute, walk
@@ -48,6 +48,8 @@ class Operand:
     def collection(self) -> Collection:
         if isinstance(self.value, Collection):
             return self.value
+        if self.value.type == UNKNOWN:
+            raise InputError()
         remedy = "Name a collection, such as `batch.orders`, or write `x for x in ...`."
         raise self.fault(f"is {self.value.type}, but a collection is needed", remedy)
 

@@ -2,14 +2,30 @@
 
 from bisect import bisect_right
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 
 import yaml
 
-from pickrule.dsl.diagnostics import InputError, Place, error, suggest
+from pickrule.dsl.diagnostics import Place, Problems, closest, error, suggest
+from pickrule.dsl.spec.mistakes import explain
 from pickrule.dsl.spec.quoting import balanced, requoted
+
+_LONGEST_FOR_LIBYAML = 20_000
+_OTHER_WORDS = {
+    **dict.fromkeys(("description", "comment", "note"), "doc"),
+    **dict.fromkeys(("penalty", "cost"), "weight"),
+    **dict.fromkeys(("if", "when", "filter"), "where"),
+    **dict.fromkeys(("each", "foreach", "per"), "for"),
+    **dict.fromkeys(("args", "arguments", "params"), "with"),
+    **dict.fromkeys(("constraint", "must", "require"), "hard"),
+    **dict.fromkeys(("constraints", "objective", "objectives"), "rules"),
+    **dict.fromkeys(("variables", "constants"), "params"),
+    **{"template": "use", "min": "minimize", "max": "maximize", "path": "file", "version": "pickrule"},
+    **{"data": "tables", "import": "include", "timeout": "time_limit", "solver": "engine"},
+}
 
 
 class Source:
@@ -81,62 +97,64 @@ class Mapping:
 Node = Scalar | Sequence | Mapping
 
 
-def parse_document(file: str, text: str) -> Node:
-    source = Source(file, text)
+def parse_document(file: str, text: str, problems: Problems | None = None) -> Node:
+    """With `problems`, it goes on past a repeated key."""
+    source, own = Source(file, text), problems or Problems()
     try:
-        root = yaml.compose(text, yaml.BaseLoader)
-        return _convert(root, source, {}) if root else Scalar("", source, 0, 0)
+        root = _compose(text)
+        node = _Converter(source, own).convert(root) if root else Scalar("", source, 0, 0)
     except yaml.YAMLError as fault:
-        raise _explain(fault, source) from None
+        raise explain(fault, lambda at: source.place(at, at + 1)) from None
     except RecursionError:
         raise error(
             Place(file), "this file nests too deeply, or an alias holds itself", "Flatten it."
         ) from None
+    if problems is None:
+        own.refuse_any()
+    return node
 
 
-def _convert(node: yaml.Node, source: Source, done: dict[int, Node]) -> Node:
-    if id(node) not in done:
-        start, end = node.start_mark.index, node.end_mark.index
-        if isinstance(node, yaml.ScalarNode):
-            done[id(node)] = Scalar(node.value, source, start, end)
-        elif isinstance(node, yaml.SequenceNode):
-            items = tuple(_convert(item, source, done) for item in node.value)
-            done[id(node)] = Sequence(items, source.place(start, end))
-        else:
-            done[id(node)] = _convert_mapping(node, source, done)
-    return done[id(node)]
+def _compose(text: str) -> yaml.Node | None:
+    """libyaml is ten times faster, but counts letters its own way, and has no guard against deep nesting."""
+    if yaml.__with_libyaml__ and text.isascii() and len(text) < _LONGEST_FOR_LIBYAML:
+        with suppress(yaml.YAMLError):
+            return yaml.compose(text, yaml.CBaseLoader)
+    return yaml.compose(text, yaml.BaseLoader)
 
 
-def _convert_mapping(node: yaml.Node, source: Source, done: dict[int, Node]) -> Mapping:
-    mapping = Mapping({}, {}, source.place(node.start_mark.index, node.end_mark.index))
-    for key_node, value_node in node.value:
-        key, value = _convert(key_node, source, done), _convert(value_node, source, done)
-        name = as_scalar(key, "a key").text.strip()
-        if name in mapping.values:
-            first = mapping.keys[name].line
-            raise error(
-                key.place, f'"{name}" is given twice', f"It is also on line {first}. Rename or remove one."
-            )
-        cut_short = isinstance(value, Scalar) and not value_node.style and not balanced(value.text)
-        if cut_short and getattr(node, "flow_style", False) and (fixed := requoted(value.place.text)):
-            raise error(value.place, "inside {...}, a comma ends the value", f"Write the line as:\n{fixed}")
-        mapping.values[name], mapping.keys[name] = value, key.place
-    return mapping
+class _Converter:
+    def __init__(self, source: Source, problems: Problems) -> None:
+        self._source, self._problems, self._done = source, problems, dict[int, Node]()
 
+    def convert(self, node: yaml.Node) -> Node:
+        if id(node) not in self._done:
+            start, end = node.start_mark.index, node.end_mark.index
+            if isinstance(node, yaml.ScalarNode):
+                self._done[id(node)] = Scalar(node.value, self._source, start, end)
+            elif isinstance(node, yaml.SequenceNode):
+                self._done[id(node)] = Sequence(
+                    tuple(map(self.convert, node.value)), self._source.place(start, end)
+                )
+            else:
+                self._done[id(node)] = self._mapping(node)
+        return self._done[id(node)]
 
-def _explain(fault: yaml.YAMLError, source: Source) -> InputError:
-    marks = [getattr(fault, name, None) for name in ("problem_mark", "context_mark")]
-    starts = [mark.index for mark in marks if mark] or [getattr(fault, "position", 0)]
-    places = [source.place(start, start + 1) for start in starts]
-    for place in places:
-        if "\t" in place.text[: place.column]:
-            return error(place, "YAML does not allow a tab here", "Use spaces.")
-        if fixed := requoted(place.text):
-            return error(place, "YAML misreads this value without quotes", f"Write the line as:\n{fixed}")
-    problem = getattr(fault, "problem", None) or "it holds a character that YAML does not allow"
-    place = places[0] if places[0].text.strip() else places[-1]
-    remedy = "Line up the keys of a block, put a space after each colon, and close each bracket and quote."
-    return error(place, f"this is not valid YAML: {problem}", remedy)
+    def _mapping(self, node: yaml.Node) -> Mapping:
+        mapping = Mapping({}, {}, self._source.place(node.start_mark.index, node.end_mark.index))
+        for key_node, value_node in node.value:
+            key, value = self.convert(key_node), self.convert(value_node)
+            name = as_scalar(key, "a key").text.strip()
+            if name in mapping.values:
+                remedy = f"It is also on line {mapping.keys[name].line}. Rename or remove one."
+                self._problems.add(error(key.place, f'"{name}" is given twice', remedy))
+                continue
+            cut_short = isinstance(value, Scalar) and not value_node.style and not balanced(value.text)
+            if cut_short and getattr(node, "flow_style", False) and (fixed := requoted(value.place.text)):
+                raise error(
+                    value.place, "inside {...}, a comma ends the value", f"Write the line as:\n{fixed}"
+                )
+            mapping.values[name], mapping.keys[name] = value, key.place
+        return mapping
 
 
 def as_scalar(node: Node, what: str) -> Scalar:
@@ -155,11 +173,25 @@ def as_mapping(node: Node | None, what: str, allowed: Collection[str] | None = N
         raise error(
             node.place, f"{what} takes names with values", "Write each on its own line, as `name: value`."
         )
-    for key, place in node.keys.items():
-        if allowed is not None and key not in allowed:
-            remedy = "Put a space after the colon." if ":" in key else suggest(key, allowed)
-            raise error(place, f'{what} has no key "{key}"', remedy)
+    if allowed is not None:
+        known_keys(node, what, allowed, problems := Problems())
+        problems.refuse_any()
     return node
+
+
+def known_keys(node: Node | None, what: str, allowed: Collection[str], problems: Problems) -> Mapping:
+    """It reports any other key, and goes on as if that were the one that is likely meant."""
+    given = as_mapping(node, what)
+    known = Mapping({}, {}, given.place)
+    for key, place in given.keys.items():
+        meant = key if key in allowed else _OTHER_WORDS.get(key.lower())
+        meant = meant if meant in allowed else closest(key, allowed)
+        if meant != key:
+            remedy = "Put a space after the colon." if ":" in key else suggest(meant or key, allowed)
+            problems.add(error(place, f'{what} has no key "{key}"', remedy))
+        if meant == key or (meant and meant not in given.keys and ":" not in key):
+            known.values[meant], known.keys[meant] = given.values[key], place
+    return known
 
 
 def as_scalars(node: Node | None, what: str) -> tuple[Scalar, ...]:

@@ -61,6 +61,8 @@ class RuleSpec:
     arguments: dict[str, tuple[Place, Syntax]] = field(default_factory=dict)
     recast: Scalar | None = None
     params: dict[str, Syntax | None] = field(default_factory=dict)  # None: required
+    doc: str = ""
+    examples: Node | None = None  # which only `pickrule test` reads
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ class Spec:
     name: str = ""
     params: dict[str, Node] = field(default_factory=dict)
     definitions: dict[str, Definition] = field(default_factory=dict)
-    templates: dict[str, RuleSpec] = field(default_factory=dict)
+    templates: dict[str, RuleSpec] = field(default_factory=dict)  # its own, and not the library's
     rules: dict[str, RuleSpec] = field(default_factory=dict)
     tables: dict[str, TableSpec] = field(default_factory=dict)
     layout: LayoutSpec | None = None
@@ -96,3 +98,5 @@ class Spec:
     leave_out: Syntax | None = None
     split: Syntax | None = None
     solve: dict[str, Scalar] = field(default_factory=dict)
+    param_places: dict[str, Place] = field(default_factory=dict)
+    is_whole: bool = True  # if not, a fault keeps the data or some names from being known

@@ -1,12 +1,16 @@
 """Reads one rule or template."""
 
-from pickrule.dsl.diagnostics import Place, error, suggest
-from pickrule.dsl.parser import parse_expression, parse_head
-from pickrule.dsl.spec.document import Mapping, Node, Scalar, Sequence, as_mapping, as_scalar
-from pickrule.dsl.spec.records import COLLECTION_OF, KINDS, RuleSpec
-from pickrule.dsl.syntax import Filter, Listing, Literal, Loop, Name, Syntax
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-_KEYS = (*KINDS, "for", "where", "weight", "priority", "use", "with", "as", "doc", "enabled", "examples")
+from pickrule.dsl.diagnostics import Place, Problems, error, suggest
+from pickrule.dsl.parser import parse_expression, parse_head
+from pickrule.dsl.spec.document import Mapping, Node, Scalar, Sequence, as_mapping, as_scalar, known_keys
+from pickrule.dsl.spec.records import COLLECTION_OF, KINDS, RuleSpec
+from pickrule.dsl.syntax import Broken, Filter, Listing, Literal, Loop, Name, Syntax
+
+RULE_KEYS = (*KINDS, "for", "where", "weight", "priority", "use", "with", "as", "doc", "enabled", "examples")
 
 
 def expression(node: Node, what: str) -> Syntax:
@@ -26,39 +30,62 @@ def _list_item(node: Node, what: str) -> Syntax:
     return parse_expression(scalar)
 
 
-def read_rule(name: str, place: Place, node: Node, is_template: bool) -> RuleSpec:
-    what = f'{"template" if is_template else "rule"} "{name}"'
+def or_broken(read: Callable[[], Syntax], node: Node, problems: Problems) -> Syntax:
+    with problems.caught():
+        return read()
+    return Broken(node.place, "")
+
+
+def read_rule(name: str, place: Place, node: Node, is_template: bool, problems: Problems) -> RuleSpec:
+    """What is at fault goes to `problems`, and is `Broken` in the result."""
+    what, before = f'{"template" if is_template else "rule"} "{name}"', problems.failures
     if not isinstance(node, Mapping):
         remedy = (
             "Under its name, write `hard:`, `soft:`, `minimize:` or `maximize:` and an expression, or `use:`."
         )
-        raise error(place, f"{what} does not say what kind it is", remedy)
-    given = as_mapping(node, what, (*_KEYS, "params") if is_template else _KEYS)
-    _check_combination(given, what, place)
+        problems.add(error(place, f"{what} does not say what kind it is", remedy))
+        return RuleSpec(name, place, "hard", Broken(place, ""))
+    given = known_keys(node, what, (*RULE_KEYS, "params") if is_template else RULE_KEYS, problems)
     values = given.values
 
     def optional(key: str) -> Syntax | None:
-        return expression(values[key], key) if key in values else None
+        return (
+            or_broken(lambda: expression(values[key], key), values[key], problems) if key in values else None
+        )
 
-    kind = next((kind for kind in KINDS if kind in values), None)
-    arguments, params = as_mapping(values.get("with"), "`with`"), as_mapping(values.get("params"), "`params`")
-    return RuleSpec(
-        name,
-        place,
-        kind=kind,
-        body=optional(kind) if kind else None,
-        head=_head(as_scalar(values["for"], "`for`")) if "for" in values else (),
-        where=optional("where"),
-        weight=optional("weight"),
-        priority=optional("priority"),
-        enabled=optional("enabled"),
-        use=as_scalar(values["use"], "`use`") if "use" in values else None,
-        arguments={
-            key: (arguments.keys[key], expression(value, key)) for key, value in arguments.values.items()
-        },
-        recast=as_scalar(values["as"], "`as`") if "as" in values else None,
-        params={key: _default(value, key) for key, value in params.values.items()},
+    def each(key: str, read: Callable[[Node, str], Syntax | None]) -> dict[str, tuple[Place, Any]]:
+        entries = as_mapping(values.get(key), f"`{key}`")
+        return {
+            own: (entries.keys[own], or_broken(partial(read, value, own), value, problems))  # type: ignore[arg-type]
+            for own, value in entries.values.items()
+        }
+
+    kind, head = (
+        next((kind for kind in KINDS if kind in values), None),
+        (Filter(place, "", Broken(place, "")),),
     )
+    parts: dict[str, Any] = {key: optional(key) for key in ("where", "weight", "priority", "enabled")}
+    parts |= {"body": optional(kind) if kind else None, "head": head, "examples": values.get("examples")}
+    with problems.caught():
+        parts["head"] = _head(as_scalar(values["for"], "`for`")) if "for" in values else ()
+    with problems.caught():
+        parts["params"] = {key: default for key, (_, default) in each("params", _default).items()}
+        if problems.failures == before or kind or "use" in values:  # else a misspelt key may have said it
+            _check_combination(given, what, place)
+        use, recast = (as_scalar(values[key], f"`{key}`") if key in values else None for key in ("use", "as"))
+        doc = " ".join(about.text.split()) if isinstance(about := values.get("doc"), Scalar) else ""
+        if kind or use:
+            return RuleSpec(
+                name,
+                place,
+                kind,
+                use=use,
+                recast=recast,
+                arguments=each("with", expression),
+                doc=doc,
+                **parts,
+            )
+    return RuleSpec(name, place, "hard", Broken(place, ""), params=parts.get("params", {}))
 
 
 def _default(node: Node, name: str) -> Syntax | None:

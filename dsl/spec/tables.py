@@ -4,12 +4,21 @@ import codecs
 import re
 from pathlib import Path
 
-from pickrule.dsl.diagnostics import Place, error, suggest
-from pickrule.dsl.spec.document import Mapping, Node, Scalar, Sequence, as_flag, as_mapping, as_scalar
+from pickrule.dsl.diagnostics import Place, Problems, error, suggest
+from pickrule.dsl.spec.document import (
+    Mapping,
+    Node,
+    Scalar,
+    Sequence,
+    as_flag,
+    as_mapping,
+    as_scalar,
+    known_keys,
+)
 from pickrule.dsl.spec.records import TableSpec
 from pickrule.dsl.spec.rules import expression
 
-_KEYS = (
+TABLE_KEYS = (
     *("file", "sheet", "columns", "types", "defaults", "date_format", "decimal"),
     *("encoding", "key", "case_sensitive", "where"),
 )
@@ -21,12 +30,12 @@ def field_name(header: str) -> str:
     return re.sub(r"[\W_]+", "_", header.lower()).strip("_")
 
 
-def read_table(name: str, place: Place, node: Node, folder: Path) -> TableSpec:
+def read_table(name: str, place: Place, node: Node, folder: Path, problems: Problems) -> TableSpec:
     if isinstance(node, Sequence):
         return TableSpec(name, place, node)
     if isinstance(node, Scalar):
         return TableSpec(name, node.place, _path(node, folder))
-    given = as_mapping(node, f'table "{name}"', _KEYS)
+    given = known_keys(node, f'table "{name}"', TABLE_KEYS, problems)
 
     def setting(key: str) -> Scalar | None:
         return as_scalar(given.values[key], f"`{key}`") if key in given.values else None

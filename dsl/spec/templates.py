@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from pickrule.dsl.diagnostics import Place, error, suggest
+from pickrule.dsl.diagnostics import InputError, Place, Problems, closest, error, suggest
+from pickrule.dsl.spec.library import library
 from pickrule.dsl.spec.records import Kind, RuleSpec
-from pickrule.dsl.syntax import Filter, Loop, Syntax
+from pickrule.dsl.syntax import Broken, Filter, Loop, Syntax
 
 # The arguments of the templates in use, innermost first.
 Arguments = tuple[dict[str, Syntax], ...]
@@ -50,22 +51,35 @@ def expand(
 def _find(name: str, place: Place, templates: dict[str, RuleSpec], using: tuple[str, ...]) -> RuleSpec:
     if name in using:
         raise error(place, f'template "{name}" uses itself', "Give this template another name.")
-    if name in templates:
-        return templates[name]
-    raise error(place, f'there is no template "{name}"', suggest(name, templates))
+    if found := templates.get(name) or library().get(name):
+        return found
+    near = closest(name, [*templates, *library()])
+    remedy = (
+        f'Did you mean "{near}"?'
+        if near
+        else "`pickrule rules` lists them. Or write your own under `templates`."
+    )
+    raise error(place, f'there is no template "{name}"', remedy)
 
 
 def _bind(rule: RuleSpec, template: RuleSpec, place: Place) -> dict[str, Syntax]:
+    if isinstance(template.body, Broken) and not template.params:
+        raise InputError()
+    problems, bound, meant = Problems(), {}, set()
     for name, (key_place, _) in rule.arguments.items():
         if name not in template.params:
             remedy = suggest(name, template.params) or "It takes none."
-            raise error(key_place, f'template "{template.name}" has no parameter "{name}"', remedy)
-    bound = {}
+            problems.add(error(key_place, f'template "{template.name}" has no parameter "{name}"', remedy))
+            meant |= {closest(name, template.params)} - {None} or set(template.params)
     for name, default in template.params.items():
         value = rule.arguments[name][1] if name in rule.arguments else default
-        if value is None:
-            raise error(place, f'template "{template.name}" needs "{name}"', f"Add `with: {{{name}: ...}}`.")
-        bound[name] = value
+        if value is not None:
+            bound[name] = value
+        elif name not in meant:
+            problems.add(
+                error(place, f'template "{template.name}" needs "{name}"', f"Add `with: {{{name}: ...}}`.")
+            )
+    problems.refuse_any()
     return bound
 
 
@@ -80,3 +94,10 @@ def _recast(inner: Expanded, rule: RuleSpec) -> Expanded:
             rule.recast.place, message, "Remove `as`, or write a rule that compares the number to a limit."
         )
     return replace(inner, kind="hard" if rule.recast.text == "hard" else "soft")
+
+
+def usage(template: RuleSpec) -> str:
+    """What a rule that uses it has under its name."""
+    needed = ", ".join(f"{name}: ..." for name, default in template.params.items() if default is None)
+    optional = [f"# {name} is `{own.text}`, unless given" for name, own in template.params.items() if own]
+    return "\n".join([f"use: {template.name}", *[f"with: {{{needed}}}"] * bool(needed), *optional])

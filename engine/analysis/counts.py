@@ -97,18 +97,11 @@ class Counts:
 
     def _operation(self, name: str, args: Sequence[Range]) -> Range:
         (a, b), (c, d) = args[0], args[-1]
-        match name:
-            case "not":
-                return 1 - b, 1 - a
-            case "and" | "or":
-                return operation_range("min" if name == "and" else "max", args)
-            case "==":
-                return int(a == b == c == d), int(a <= d and c <= b)
-            case _ if name in _DIVISIONS:
-                if a < b or c < d:
-                    raise _Vague
-                return (_DIVISIONS[name](a, c) if c else 0,) * 2
-        return operation_range(name, args)
+        if name not in _DIVISIONS:
+            return operation_range(name, args)
+        if a < b or c < d:
+            raise _Vague
+        return (_DIVISIONS[name](a, c) if c else 0,) * 2
 
     def _each(
         self, clauses: Sequence[ir.Clause], known: Bindings, times: Range

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pickrule.dsl.model import Rule
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.counts import Counts, reads_only_policies
 from pickrule.engine.analysis.monotone import joining
@@ -38,6 +39,7 @@ class Load(NamedTuple):
 
     weights: NDArray[np.int64]
     most: int
+    rules: tuple[Rule, ...] = ()  # that say so
 
 
 class Margins:
@@ -67,6 +69,11 @@ class Margins:
                 for number, other in ((a, b), (b, a)):
                     if (factor := self._constant(number)) is not None:
                         return self.of(other, -sign if factor < 0 else sign).times(abs(factor))
+                for pace, other in ((a, b), (b, a)) if sign > 0 else ():
+                    if isinstance(pace, ir.At) and isinstance(pace.index, ir.PickerOf):
+                        least = self._ranges.of(pace)[0]
+                        if least >= 0 and self._ranges.of(other)[0] >= 0:
+                            return self.of(other).times(least)._replace(steady=False)
             case ir.Op("if", (condition, then, otherwise)) if (
                 holds := self._constant(condition)
             ) is not None:

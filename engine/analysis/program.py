@@ -1,18 +1,18 @@
 """A model's rules as integer formulas, with what is known about them before any search."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from math import ceil, lcm
 
 from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import NUMBER
-from pickrule.dsl.diagnostics import InputError, Place, error
+from pickrule.dsl.diagnostics import InputError, Place, error, together
 from pickrule.dsl.exact import Number, tidy
 from pickrule.dsl.guards import spelled_out
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model import Model, Physics, Rule
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.arrange import arranged, simplified
@@ -167,6 +167,12 @@ class Analysis:
         tied = {line for ties in model.packings.ties for tie in ties for line in tie}
         self._extent = Extent(*sizes, tied_lines=len(tied))
 
+    def with_rules(self, rules: Iterable[Rule]) -> "Analysis":
+        """Of the same model with these rules. What was tabulated is not tabulated again."""
+        other = Analysis(replace(self.model, rules=tuple(rules)))
+        other._lowering, other._formulas = self._lowering, self._formulas
+        return other
+
     def program(self, graded: bool, by_batch: bool) -> Program:
         """`graded`: a hard rule gives its violation; if not, the number of its instances that fail.
 
@@ -179,12 +185,24 @@ class Analysis:
             if timeline and model.schedule and not timeline.fits(ranges):
                 remedy = "Use a larger `step`, or fewer decimals in `batch.duration`."
                 raise error(model.schedule.place, "the times in this schedule can grow past 64 bits", remedy)
-            terms = tuple(self._term(rule, graded, by_batch, ranges) for rule in self._rules(graded))
+            terms = tuple(
+                together(partial(self._term, rule, graded, by_batch, ranges) for rule in self._rules(graded))
+            )
             if graded and model.leave_out and model.data.stock:
                 terms += (_overdraft(sum(model.data.stock.needed)),)
             levels = tuple(_level(terms, priority) for priority in model.priorities)
             self._programs[graded, by_batch] = Program(model, terms, levels, ranges, timeline)
         return self._programs[graded, by_batch]
+
+    def loose_terms(self) -> tuple[Term, ...]:
+        """Those that can be had before orders are packed. Without boxes, that is all."""
+        return (self._unboxed if self.model.boxing else self).program(graded=True, by_batch=True).terms
+
+    @cached_property
+    def _unboxed(self) -> "Analysis":
+        packed = e.BoxesOf, e.Busy, e.StartOf, e.PickedIn, e.BatchesOf
+        loose = tuple(rule for rule in self.model.rules if not contains(rule.cost, packed))
+        return Analysis(replace(self.model, rules=loose, boxing=None, schedule=None, physics=Physics()))
 
     def _rules(self, graded: bool) -> list[Rule]:
         physics = self.model.physics
@@ -226,6 +244,7 @@ class Analysis:
             # Moving a rule to its batch turns it into a difference, whose range says less.
             low = max(low, ranges.of(plain.formula)[0] * coded.scale // plain.scale)
         if max(ranges.widest, coded.scale) >= LARGEST:
+            ranges.widest = 0  # so that the next rule is judged by itself
             raise _too_large(rule, ir.is_scheduled(plain.formula))
         return Term(rule, coded.formula, coded.scale, max(low, 0) if rule.kind == "hard" else low, high)
 

@@ -131,8 +131,7 @@ class Ranges:
         fewest, most, batch = 1, 1, None
         for clause in clauses:
             if isinstance(clause, ir.Where):
-                self.of(clause.condition)
-                fewest = 0
+                fewest, most = 0, most * (self.of(clause.condition) != (0, 0))
                 continue
             (least, greatest), values = self._source(clause.source)
             self._remember(clause.var, values)
@@ -212,9 +211,13 @@ def operation_range(name: str, args: Sequence[Range]) -> Range:
         case "*":
             corners = [x * y for x, y in product((a, b), (c, d))]
             return min(corners), max(corners)
-        case "min":
+        case "not":
+            return 1 - b, 1 - a
+        case "==":
+            return int(a == b == c == d), int(a <= d and c <= b)
+        case "min" | "and":
             return min(a, c), min(b, d)
-        case "max":
+        case "max" | "or":
             return max(a, c), max(b, d)
         case "abs":
             return max(a, -b, 0), max(-a, b)

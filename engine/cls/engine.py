@@ -63,6 +63,14 @@ class Search:
             _search(self.crew)
         self.crew.pause = None
 
+    def repair(self, until: float) -> bool:
+        """Looks just for a valid plan, and says whether it has one."""
+        self.crew.pause = until
+        if self.crew.movable.any():
+            _search(self.crew, repairs_only=True)
+        self.crew.pause = None
+        return not self.crew.best().rank[0]
+
     def outcome(self) -> Outcome:
         return _outcome(self.crew, time.monotonic() - self._began)
 
@@ -104,8 +112,8 @@ def _effort(program: Program, limits: Limits) -> Effort:
     return replace(QUICK, kicks=min(max(int(budget / program.orders**2 / _MOVES_PER_KICK), 0), _MOST_KICKS))
 
 
-def _search(crew: Crew) -> None:
-    entries = 1 + len(crew.program.levels)
+def _search(crew: Crew, repairs_only: bool = False) -> None:
+    entries = 1 if repairs_only else 1 + len(crew.program.levels)
     for entry in range(entries):
         best = crew.best()
         if crew.limits.stop.is_set() or (entry and best.rank[0]):

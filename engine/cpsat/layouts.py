@@ -115,8 +115,11 @@ def partition(build: Builder, program: Program, columns: Sequence[Column]) -> La
     return _covering(build, program, Layout(slots, listed=True))
 
 
-def by_first_order(build: Builder, program: Program, columns: Sequence[Column]) -> Layout:
-    """For rules across batches: the listed batches that start with one order share a slot."""
+def by_first_order(build: Builder, program: Program, columns: Sequence[Column], whole: bool = True) -> Layout:
+    """For rules across batches: the listed batches that start with one order share a slot.
+
+    Unless `whole`, the plan is of just the orders that they have.
+    """
     slots = []
     for rank, group in groupby(_chosen(build, program, columns), lambda entry: entry[0][0][0]):
         own, members, policies = list(group), dict[int, Options](), dict[int, Options]()
@@ -129,7 +132,7 @@ def by_first_order(build: Builder, program: Program, columns: Sequence[Column]) 
         here = {order: build.bit(one_of(options)) for order, options in members.items()}
         others = {policy: build.bit(one_of(options)) for policy, options in policies.items() if policy}
         slots.append(Slot(here[rank], here, {0: minus(1, one_of(others))} | others, rank, own))
-    return _covering(build, program, Layout(slots, listed=False))
+    return _covering(build, program, Layout(slots, listed=False), whole)
 
 
 def _chosen(build: Builder, program: Program, columns: Sequence[Column]) -> Iterator[tuple[Column, Value]]:
@@ -138,13 +141,13 @@ def _chosen(build: Builder, program: Program, columns: Sequence[Column]) -> Iter
         yield (orders, policy), build.new(0, 1, name)
 
 
-def _covering(build: Builder, program: Program, layout: Layout) -> Layout:
+def _covering(build: Builder, program: Program, layout: Layout, whole: bool = True) -> Layout:
     layout.homes = [{} for _ in range(program.orders)]
     for n, slot in enumerate(layout.slots):
         for order, here in slot.members.items():
             layout.homes[order][n] = slot.used if layout.listed else here
     once = build.model.add_at_most_one if program.model.leave_out else build.model.add_exactly_one
-    for home in layout.homes:
+    for home in layout.homes if whole else filter(None, layout.homes):
         once(map(build.literal, home.values()))
     for order, own in enumerate(program.model.packings.of_order):
         options = build.one_among(len(own), f"packing_{{}}_for_{order}", used=1)

@@ -109,31 +109,41 @@ class Modeller:
                 circuits = Circuits(build, layout, self.lengths, self._tight, self._check_time)
         else:
             layout = (layouts.partition if self._simple else layouts.by_first_order)(build, program, columns)
-        listed = partial(listed_distance, build, layout, self.lengths, self._check_time)
-        unroller = Unroller(build, layout, self._check_time, circuits.distance if circuits else listed)
-        try:
-            if program.timeline:
-                add_postings(build, program, layout)
-                timetable = Timetable(build, program, layout, unroller)
-                unroller.busy = timetable.busy
-                timetable.keep_apart()
-            for term in program.hard:
-                unroller.require_none(term.formula, {})
-            costs = {
-                term.rule: unroller.number(term.formula, {})
-                for level in program.levels
-                for term in level.terms
-            }
-        except Overflow:
-            raise too_large_numbers() from None
-        objectives = [
-            weighted((level.factor(term), costs[term.rule]) for term in level.terms)
-            for level in program.levels
-        ]
+        costs, objectives = add_rules(build, program, layout, self.lengths, self._check_time, circuits)
         certain = (
             program.is_whole and self.lengths.certain and (self.shortlist is None or self.shortlist.certain)
         )
         return Built(program, build, layout, costs, objectives, outside, certain, circuits)
+
+
+def add_rules(
+    build: Builder,
+    program: Program,
+    layout: layouts.Layout,
+    lengths: Lengths,
+    check_time: Callable[[], None],
+    circuits: Circuits | None = None,
+) -> tuple[dict[Rule, Value], list[Value]]:
+    """Requires the hard rules. Returns the costs of the others, and of the priorities."""
+    listed = partial(listed_distance, build, layout, lengths, check_time)
+    unroller = Unroller(build, layout, check_time, circuits.distance if circuits else listed)
+    try:
+        if program.timeline:
+            add_postings(build, program, layout)
+            timetable = Timetable(build, program, layout, unroller)
+            unroller.busy = timetable.busy
+            timetable.keep_apart()
+        for term in program.hard:
+            unroller.require_none(term.formula, {})
+        costs = {
+            term.rule: unroller.number(term.formula, {}) for level in program.levels for term in level.terms
+        }
+    except Overflow:
+        raise too_large_numbers() from None
+    objectives = [
+        weighted((level.factor(term), costs[term.rule]) for term in level.terms) for level in program.levels
+    ]
+    return costs, objectives
 
 
 def _without_packings(program: Program) -> Program:

@@ -91,6 +91,21 @@ class Packed:
             )
             yield Conflict(rule, tuple(keys), reason)
 
+    def why_unpackable(self) -> dict[str, str]:
+        """Of the orders that may wait, and must."""
+        found = {}
+        for order, job in self._jobs.items():
+            if not (result := self._catalogue.results[job]).is_packed:
+                names = " and ".join(f'"{rule.name}"' for rule in result.blamed)
+                why = "no way to pack it " + ("meets" if result.complete else "was found that meets")
+                why = (
+                    why
+                    if result.misfit is None
+                    else f"no box can take {self._named(job.kinds[result.misfit][0][0])} under"
+                )
+                found[self._original.data.orders.keys[order]] = f"{why} {names or 'the rules'}"
+        return found
+
     def _named(self, line: int) -> str:
         data = self._original.data
         item = data.links["item"].values[line] if "item" in data.links else None

@@ -40,6 +40,7 @@ class Line:
     prices: dict[int, int] = field(default_factory=dict)
     pieces: list[Piece] = field(default_factory=list)
     constant: int = 0
+    rule: Rule | None = None  # of a limit
 
 
 class Tariff:
@@ -53,6 +54,7 @@ class Tariff:
         self.program, self.width, self._shares = program, shares.width, shares
         self.everyone = frozenset(range(program.policies))
         self.obstacles: list[Rule] = []
+        self.forbidder: dict[int, Rule] = {}
         self.forbidden, self.final = np.zeros((2, shares.width), bool)
         self.limits, self.aims = list[Line](), [Line() for _ in program.levels]
         self._plain, self._failures = plain, {term.rule: term for term in plain.hard}
@@ -82,11 +84,11 @@ class Tariff:
             match part:
                 case _ if is_batch_sum(part):
                     place, forms = self._shares.place_of(part), self._forms(term, part)
-                    self.forbidden[place] = True
+                    self.forbidden[place], self.forbidder[place] = True, term.rule
                     self.final[place] |= any(only_worsens(form, program) for form, program in forms)
                 case _ if reads_only_policies(part):
                     for piece in self._pieces(1, part, {}):
-                        self.limits.append(Line(pieces=[piece]))
+                        self.limits.append(Line(pieces=[piece], rule=term.rule))
                 case ir.Op("max", (excess, ir.Lit(0))):
                     self._limit(term.rule, excess)
                 case ir.Op("abs", (excess,)):
@@ -111,7 +113,7 @@ class Tariff:
             yield self._failures[term.rule], self._plain
 
     def _limit(self, rule: Rule, formula: ir.Int) -> None:
-        self.limits.append(Line())
+        self.limits.append(Line(rule=rule))
         self._add(self.limits[-1], rule, formula, 1)
 
     def _add(self, line: Line, rule: Rule, formula: ir.Int, times: int) -> None:
@@ -179,12 +181,13 @@ class Tariff:
     @cached_property
     def loads(self) -> list[list[Load]]:
         """For each policy, the tightest first."""
-        splits = [ir.per_batch(term.formula) for term in self._plain.hard if is_batch_sum(term.formula)]
+        terms = [term for term in self._plain.hard if is_batch_sum(term.formula)]
+        splits = [(term.rule, *split) for term in terms if (split := ir.per_batch(term.formula))]
         return [
             sorted(
                 (
-                    load
-                    for batch, failures in filter(None, splits)
+                    load._replace(rules=(rule,))
+                    for rule, batch, failures in splits
                     for load in Margins(self._plain, batch, policy).loads(failures)
                     if load.most < load.weights.sum(dtype=float)
                 ),
@@ -198,9 +201,9 @@ class Tariff:
         """Those that hold whatever the policy. No weight is above the limit."""
         found = []
         for load in self.loads[0]:
-            alike = [
-                [own.most for own in loads if (own.weights == load.weights).all()] for loads in self.loads
-            ]
-            if all(alike) and (most := max(map(min, alike))) > 0:
-                found.append(Load(np.minimum(load.weights, most), most))
+            alike = [[own for own in loads if (own.weights == load.weights).all()] for loads in self.loads]
+            tightest = [min(own, key=lambda load: load.most) for own in alike if own]
+            if all(alike) and (most := max(own.most for own in tightest)) > 0:
+                rules = dict.fromkeys(rule for own in tightest for rule in own.rules)
+                found.append(Load(np.minimum(load.weights, most), most, tuple(rules)))
         return found

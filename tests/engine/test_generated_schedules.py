@@ -4,10 +4,10 @@ import random
 
 from hypothesis import assume, given, settings
 
-from pickrule.changes import ids_of
 from pickrule.dsl import expressions as e
 from pickrule.dsl.evaluate import Evaluator
 from pickrule.engine.scorer import score
+from pickrule.plans.changes import ids_of
 from support import properties
 from support.exhaustive import all_plans, is_workable, optimum
 from support.generated import load_fairly

@@ -115,7 +115,7 @@ def random_move(plan, chance):
 
 def solved(problem, **settings):
     """Without the time that first-in-first-out takes."""
-    return problem._solve(problem._settings.overridden(**settings), time.monotonic(), Watcher(measures=False))
+    return problem._solve(problem._settings.overridden(**settings), time.monotonic(), Watcher(explains=False))
 
 
 def cls_finds_the_optimum(problem):

@@ -1,0 +1,1 @@
+"""Between an engine's row numbers and the plan that users see, in both directions."""
