@@ -20,10 +20,10 @@ _MARKS = (
 
 @dataclass
 class Desk:
-    """`unsaved` stands in for files that are open in an editor. `read` gathers all that were asked for."""
+    """`unsaved` stands in for files that are open in an editor. `read` gathers each file's first stamp."""
 
     unsaved: Mapping[Path, str] = field(default_factory=dict)
-    read: set[Path] = field(default_factory=set)
+    read: dict[Path, tuple[int, int] | None] = field(default_factory=dict)
 
 
 _desk = ContextVar[Desk | None]("desk", default=None)
@@ -40,17 +40,18 @@ def reading_at(desk: Desk) -> Iterator[Desk]:
 
 def stamp(path: Path) -> tuple[int, int] | None:
     """It changes when the file does."""
-    if desk := _desk.get():
-        desk.read.add(path)
+    found = None
     with suppress(OSError, ValueError):
-        return path.stat().st_mtime_ns, path.stat().st_size
-    return None
+        found = path.stat().st_mtime_ns, path.stat().st_size
+    if desk := _desk.get():
+        desk.read.setdefault(path, found)
+    return found
 
 
 def read_bytes(path: Path, named_at: Place | None) -> bytes:
     try:
         if desk := _desk.get():
-            desk.read.add(path)
+            stamp(path)
             if (text := desk.unsaved.get(path.resolve())) is not None:
                 return text.encode(errors="replace")
         return path.read_bytes()

@@ -20,8 +20,14 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # a Windows pipe cannot take every letter
     gc.set_threshold(200_000)  # tables and imports make many objects and little garbage
     signal.signal(signal.SIGTERM, _as_interrupt)
+    status = status_of(sys.argv[1:])
+    gc.freeze()  # spares the collection at exit
+    sys.exit(status)
+
+
+def status_of(words: list[str]) -> int:
     try:
-        status = _run()
+        status = _run(words)
         sys.stdout.flush()
     except InputError as fault:
         print(fault, file=sys.stderr)
@@ -38,8 +44,7 @@ def main() -> None:
         remedy = "This is pickrule's fault. Try another --engine. PICKRULE_DEBUG=1 shows where it arose."
         print(f"pickrule: internal error: {printable(what)}\n  {remedy}", file=sys.stderr)
         status = OUR_FAULT
-    gc.freeze()  # spares the collection at exit
-    sys.exit(status)
+    return status
 
 
 def _as_interrupt(number: int, frame: FrameType | None) -> None:
@@ -48,8 +53,8 @@ def _as_interrupt(number: int, frame: FrameType | None) -> None:
     (handler if callable(handler) else signal.default_int_handler)(number, frame)
 
 
-def _run() -> int:
-    options = parser().parse_args()
+def _run(words: list[str]) -> int:
+    options = parser().parse_args(words)
     if options.version:
         from importlib.metadata import version
 

@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 import pickrule
+from pickrule.commands.rules import page
 from support.specs import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,18 +57,11 @@ def test_python_runs(folder):
     assert (folder / "out/plan.json").is_file()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+@pytest.mark.parametrize("file", PAGES, ids=lambda file: file.name)
+def test_links_lead_somewhere(file):
+    targets = re.findall(r"\]\(([^)#]+)", file.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (file.parent / target).exists()] == []
 
 
-def test_the_manual_lists_every_template_with_its_parameters():
-    rows = {
-        row.split("`")[1]: row for row in re.findall(r"(?m)^\| `.*", (ROOT / "docs/language.md").read_text())
-    }
-    for file in (ROOT / "rules").glob("*.yaml"):
-        for name, template in yaml.load(file.read_text(), yaml.BaseLoader)["templates"].items():
-            assert name in rows
-            for param, default in template.get("params", {}).items():
-                assert (f"`{param}`" if default == "required" else f"`{param}` = `{default}`") in rows[name]
+def test_the_library_page_is_the_one_that_is_generated():
+    assert (ROOT / "docs/rules.md").read_text(encoding="utf-8").splitlines() == "\n".join(page()).splitlines()

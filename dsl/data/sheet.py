@@ -80,7 +80,7 @@ def to_table(sheet: Sheet, spec: TableSpec, clock: Clock, notes: list[Diagnostic
     """The sheet's rows under their field names. Keys are not yet checked."""
     needed = KEYLESS.get(spec.name, ())
     key = field_name(spec.key.text) if spec.key else KEY_OF.get(spec.name) or next(iter(needed), None)
-    top = _header_row(sheet, spec, key)
+    top = header_row(sheet, spec, key)
     header = sheet.rows[top]
     positions = _positions(sheet, top, spec, notes)
     key = _key(sheet, top, spec, key, positions)
@@ -128,7 +128,7 @@ def to_table(sheet: Sheet, spec: TableSpec, clock: Clock, notes: list[Diagnostic
     )
 
 
-def _header_row(sheet: Sheet, spec: TableSpec, key: str | None) -> int:
+def header_row(sheet: Sheet, spec: TableSpec, key: str | None) -> int:
     """The first row that names the key and is no mere title; else the first of the fullest."""
     filled = [sum(map(bool, row)) for row in sheet.rows[:_TITLE_ROWS]]
     if not any(filled):

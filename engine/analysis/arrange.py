@@ -16,6 +16,12 @@ _ACROSS = (e.BatchOf, e.Planned, e.Batches)
 def arranged(node: Any, data: Dataset, leave_out: bool) -> Any:
     if not node.decided:
         return node
+    if isinstance(node, e.Call) and node.op in ("==", "!=") and isinstance(node.args[0], e.Var):
+        return (
+            (e.TRUE if node.op == "==" else e.FALSE)
+            if node.args[0] is node.args[1]
+            else _parts(node, data, leave_out)
+        )
     if isinstance(node, e.Aggregate) and not node.free:
         if node.kind in ("any", "all", "mean"):
             return arranged(as_sums(node), data, leave_out)
@@ -25,12 +31,21 @@ def arranged(node: Any, data: Dataset, leave_out: bool) -> Any:
             moved = moved or (None if leave_out else _by_pair(node, data)) or watched(node, data)
         if moved:
             return moved
+    return _parts(node, data, leave_out)
+
+
+def _parts(node: Any, data: Dataset, leave_out: bool) -> Any:
     return rebuild(node, lambda part: arranged(part, data, leave_out))
 
 
 def _batches_first(node: e.Aggregate) -> e.Aggregate:
     """A sum over rows and then over batches, such as each picker's, as a sum of what each batch adds."""
     clauses, body = node.clauses, node.body
+    match body:  # a weight for each row goes inside
+        case e.Call(op="*", args=(e.Aggregate(kind="sum") as inner, weight)) if (
+            weight.free and not weight.decided
+        ):
+            body = replace(inner, body=e.number("*", inner.body, weight))
     while isinstance(body, e.Aggregate) and body.kind == "sum":
         clauses, body = clauses + body.clauses, body.body
     for n, clause in enumerate(clauses):

@@ -72,9 +72,8 @@ def _as_json(found: Diagnostic) -> dict[str, Any]:
 
 def watch(request: Request, strict: bool, as_json: bool) -> None:
     """Reports again whenever a file that it read has changed, until it is interrupted."""
-    memory, stamps = Memory(), {request.path: stamp(request.path)}
+    memory = Memory()
     while True:
-        before = {path: stamp(path) for path in stamps}
         with reading_at(Desk()) as desk:
             found = validate(request, memory)
         if not as_json:
@@ -84,6 +83,5 @@ def watch(request: Request, strict: bool, as_json: bool) -> None:
         report(request, found, strict, as_json)
         if not as_json:
             print("Watching for changes. Ctrl-C ends it.\n", flush=True)
-        stamps = {path: before.get(path) or stamp(path) for path in desk.read}
-        while all(stamp(path) == known for path, known in stamps.items()):
+        while all(stamp(path) == known for path, known in desk.read.items()):
             time.sleep(_LOOK_EVERY)

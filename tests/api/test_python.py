@@ -80,7 +80,7 @@ def test_a_plan_has_the_documented_shape():
         SPEC, lines="order,sku,location,quantity,weight\nA,S9,L1,2,1.5\nB,S1,L2,,1\nA,S1,L2,1,1\n"
     ).solve()
     document = json.loads(plan.to_json())
-    assert document.pop("stats").keys() == {"seconds", "search_seconds", "moves", "seed"}
+    assert document.pop("stats").keys() == {"seconds", "search_seconds", "moves", "seed", "progress"}
     picks = [(1, "L1", "A", "S9", 2, 1), (2, "L2", "A", "S1", 1, 1), (1, "L2", "B", "S1", 1, 2)]
     keys = "line", "location", "order", "sku", "quantity", "slot"
     assert document.pop("fifo") == {"objective": [1.5], "batches": 1, "broken": []}

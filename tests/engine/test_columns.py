@@ -19,7 +19,7 @@ from pickrule.engine.partition.floors import cheap_floors
 from support.enumerating import partitions
 from support.exhaustive import optimum
 from support.generated import load_fairly, specs
-from support.priced import priced_specs, unaided
+from support.priced import priced_spec, priced_specs, unaided
 from support.properties import solved
 from support.specs import ROOT, load_text, write
 
@@ -34,6 +34,14 @@ def proves(problem, best):
             "infeasible" if best is None else "optimal",
             best,
             best,
+        )
+
+
+def test_a_rate_for_each_policy_prices_each_batch_on_its_own():
+    for document in priced_spec(random.Random(316), 4, floor=True), priced_spec(random.Random(53620565), 8):
+        assert solved(load_fairly(document), engine="columns", moves=10**9).status in (
+            "optimal",
+            "infeasible",
         )
 
 

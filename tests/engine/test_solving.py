@@ -23,7 +23,8 @@ def test_auto_proves_tiny_specs_and_those_that_meet_a_cheap_bound():
 
 
 def test_auto_turns_to_a_proof_when_the_search_finds_nothing():
-    problem = load_text(SPEC[:-1] + ", cap: {use: max_batches, with: {limit: 9}}}", lines=many(20))
+    rule = "apart: {for: 'a, b in pairs(batches)', hard: count(a.orders) != count(b.orders)}"
+    problem = load_text(f"{SPEC[:-1]}, {rule}}}", lines=many(14))
     searched = problem.solve(engine="cls", moves=100_000)
     assert (searched.status, searched.batches, searched.objective) == ("unknown", (), None)
     assert any(rule.broken for rule in searched.rules)

@@ -1,0 +1,118 @@
+"""A sentence on each key of a spec and each function, for editors to show."""
+
+_EXPRESSION = {
+    "hard": "A condition that must hold.",
+    "soft": "A condition that costs `weight` times the amount by which it fails.",
+    "minimize": "A number that costs `weight` times its value.",
+    "maximize": "A number that earns `weight` times its value.",
+}
+_SECTIONS = {
+    "params": "Constants, which `--set` overrides.",
+    "define": "Names for expressions: a field such as `order.weight`, or a value of the whole plan.",
+    "tables": "The data. Only `lines` is required.",
+    "layout": "The floor, which gives each batch a route.",
+    "schedule": "Shifts and pickers, which give each batch a start and a finish.",
+    "decide": "What else the solver may choose.",
+}
+
+# By the kind of mapping that they stand in.
+KEYS: dict[str, dict[str, str]] = {
+    "spec": {
+        "pickrule": "The version of the language: 1.",
+        "name": "The title of summaries and reports.",
+        "doc": "A description.",
+        "include": "Rule files to merge into this one, which wins by name.",
+        **_SECTIONS,
+        "templates": "Rules with `params`, for other rules to `use`.",
+        "rules": "What a plan must meet, and what it costs.",
+        "solve": "Defaults for the search. Options win over them.",
+    },
+    "rule": {
+        **_EXPRESSION,
+        "for": "What it applies to: `batch`, `order` and so on, or a loop such as `a, b in pairs(orders)`.",
+        "where": "A condition. Instances that fail it are skipped.",
+        "weight": "Multiplies the cost. 1 by default.",
+        "priority": "A whole number, 0 by default. A higher one is settled first.",
+        "use": "A template. `pickrule rules` lists them.",
+        "with": "The template's arguments.",
+        "as": "Makes the template hard or soft.",
+        "doc": "A description.",
+        "enabled": "`false` switches the rule off.",
+        "examples": "Small plans with their expected cost, for `pickrule test`.",
+    },
+    "table": {
+        "file": "The path, from the folder of this file.",
+        "sheet": "Of a workbook. By default the one named like the table, else the first.",
+        "columns": "Our name: your header.",
+        "types": "By column: `number`, `text`, `time` or `true/false`.",
+        "defaults": "By column: the value of an empty cell.",
+        "date_format": "Such as `DD/MM/YYYY`.",
+        "decimal": "The decimal mark.",
+        "encoding": "Such as `cp1250`.",
+        "key": "The column that names each row.",
+        "case_sensitive": "`true` keeps `a` and `A` apart.",
+        "where": "A condition on the row's columns. Other rows are ignored.",
+    },
+    "layout": {
+        "type": "The kind of floor.",
+        "aisles": "A count, a list of names from left to right, or `{name: x}`.",
+        "aisle_spacing": "The distance from one aisle to the next.",
+        "cross_aisles": "The y of each, front first.",
+        "depot": "Where each route starts and ends: `{x, y}`, or a node.",
+        "metric": "How distances between points are measured.",
+        "routing": "How a batch is walked, or `batch.policy.<column>`. `optimal` by default.",
+        "pick_first": "An expression over `line`. Lower values are picked earlier.",
+    },
+    "schedule": {
+        "start": "When work may begin: a number, a time of day, or a date and time.",
+        "end": "When it must be done.",
+        "step": "Starts are multiples of this. 1 s by default.",
+        "pickers": "How many there are. With neither this nor a `pickers` table, there is no limit.",
+    },
+    "decide": {
+        "leave_out": "`true` lets orders wait.",
+        "split": "`true` lets an order's boxes ride in different batches.",
+    },
+    "solve": {
+        "engine": "`auto` by default.",
+        "time_limit": "For loading, compiling and searching. 10 s by default.",
+        "seed": "For the random choices. 1 by default.",
+        "workers": "Threads. One for each core by default.",
+        "moves": "A budget of work in place of time, with which runs repeat.",
+    },
+    "example": {
+        "name": "What the example shows.",
+        "doc": "A description.",
+        "with": "The template's arguments.",
+        "as": "Makes the template hard or soft.",
+        **_SECTIONS,
+        "earlier": "A plan to start from.",
+        "plan": "Each batch's orders, as in `[[A, B], [C]]`.",
+        "boxes": "The plan's boxes, each with `order`, `type` and `units`.",
+        "cost": "The cost that is expected; of a hard rule, its violation.",
+        "holds": "Is the rule expected to hold?",
+    },
+}
+KEYS["template"] = KEYS["rule"] | {"params": "Each parameter's default, or `required`."}
+
+FUNCTIONS = {
+    "count": ("count(collection)", "How many there are."),
+    "sum": ("sum(collection)", "The total. A condition that holds counts as 1."),
+    "any": ("any(conditions)", "Does at least one hold?"),
+    "all": ("all(conditions)", "Does every one hold?"),
+    "min": ("min(collection, default=0) or min(a, b, ...)", "The least."),
+    "max": ("max(collection, default=0) or max(a, b, ...)", "The greatest."),
+    "mean": ("mean(collection, default=0)", "The average, to six decimals."),
+    "distinct": ("distinct(collection)", "Each value once."),
+    "pairs": ("pairs(collection)", "Each two of them, once: `for a, b in pairs(orders)`."),
+    "abs": ("abs(number)", "Without its sign."),
+    "floor": ("floor(number)", "Rounded down."),
+    "ceil": ("ceil(number)", "Rounded up."),
+    "round": ("round(number) or round(number, decimals)", "The nearest; halves go away from zero."),
+    "number": ("number(text)", "The number that the text spells."),
+    "text": ("text(value)", "The value as text."),
+    "part": ("part(text, separator, n)", "The nth piece, counted from 1."),
+    "slice": ("slice(text, first, last)", "The letters from `first` to `last`, counted from 1."),
+    "starts_with": ("starts_with(text, start)", "Does it begin so?"),
+    "date": ("date(time)", "The day, without its time."),
+}
