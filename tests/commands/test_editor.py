@@ -86,6 +86,7 @@ async def session(spec, site):
         assert {"load", "carrier", "lines"} <= {item.label for item in offered}
 
         assert await edited(spec, "", "") == await opened(site) == []
+        assert (await published.get()).uri == spec.as_uri()  # which reads it
         (own,) = await edited(site, "aisle", "aisel")
         (seen_from_spec,) = (await published.get()).diagnostics
         assert (own.range.start.line, seen_from_spec.range.start.line) == (3, 2)
