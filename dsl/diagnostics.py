@@ -9,6 +9,7 @@ from typing import Literal, TypeVar
 
 _WIDEST_EXCERPT = 160
 T = TypeVar("T")
+Severity = Literal["error", "warning", "notice"]
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Place:
 class Diagnostic:
     """One error, warning or notice. `str()` gives it as the command prints it."""
 
-    severity: Literal["error", "warning", "notice"]
+    severity: Severity
     message: str
     place: Place | None = None
     remedy: str = ""

@@ -15,7 +15,7 @@ from pickrule.dsl import expressions as e
 from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import Diagnostic, InputError, suggest
-from pickrule.dsl.exact import rounded
+from pickrule.dsl.exact import rounded, total
 from pickrule.dsl.joins import Join, find_join
 from pickrule.dsl.operations import CAN_FAIL, OPERATIONS, Undefined
 
@@ -225,7 +225,7 @@ class Evaluator:
     def _aggregate(self, expr: e.Aggregate) -> Closure:
         values = self.each(expr.clauses, self.value(expr.body))
         if expr.kind in ("sum", "any", "all"):
-            combine: Any = {"sum": sum, "any": any, "all": all}[expr.kind]
+            combine: Any = {"sum": total, "any": any, "all": all}[expr.kind]
             return lambda scope: combine(values(scope))
         default = self.value(expr.default) if expr.default else None
         summarize: Any = {"min": min, "max": max, "mean": lambda v: rounded(Fraction(sum(v), len(v)))}[

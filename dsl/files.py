@@ -1,21 +1,15 @@
 """Reading the user's files, with errors in the user's terms."""
 
-import codecs
+import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
-from pickrule.dsl.diagnostics import Diagnostic, Place, closest, error
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+from pickrule.dsl.diagnostics import Place, closest, error
+from pickrule.dsl.limits import FILE_BYTES, Limit
 
 
 @dataclass
@@ -24,6 +18,7 @@ class Desk:
 
     unsaved: Mapping[Path, str] = field(default_factory=dict)
     read: dict[Path, tuple[int, int] | None] = field(default_factory=dict)
+    digests: list[str] = field(default_factory=list)  # of all that was read
 
 
 _desk = ContextVar[Desk | None]("desk", default=None)
@@ -48,13 +43,22 @@ def stamp(path: Path) -> tuple[int, int] | None:
     return found
 
 
-def read_bytes(path: Path, named_at: Place | None) -> bytes:
+def read_bytes(path: Path, named_at: Place | None, limit: Limit = FILE_BYTES) -> bytes:
     try:
-        if desk := _desk.get():
-            stamp(path)
-            if (text := desk.unsaved.get(path.resolve())) is not None:
-                return text.encode(errors="replace")
-        return path.read_bytes()
+        desk, (_, size) = _desk.get(), stamp(path) or (0, 0)
+        if desk and (text := desk.unsaved.get(path.resolve())) is not None:
+            return text.encode(errors="replace")
+        limit.check(size, Place(str(path)))
+        with path.open("rb") as file:  # a device or a pipe has no size to go by
+            content = (
+                file.read()
+                if size
+                else b"".join(islice(iter(lambda: file.read(2**20), b""), 1 + limit.most // 2**20))
+            )
+        limit.check(len(content), Place(str(path)))
+        if desk:
+            desk.digests.append(hashlib.sha256(content).hexdigest())
+        return content
     except FileNotFoundError:
         near = closest(path.name, (other.name for other in path.parent.glob("*")))
         remedy = "Paths are relative to the file that holds them." if named_at else "Check the path."
@@ -68,35 +72,3 @@ def read_bytes(path: Path, named_at: Place | None) -> bytes:
             f"cannot read {path}: {reason}",
             "Name a file that you may read, and close it elsewhere.",
         ) from None
-
-
-def decode(content: bytes, file: str, notes: list[Diagnostic], encoding: str | None = None) -> str:
-    """The text of a file, with every line end as a line feed."""
-    chosen = encoding or _detect(content)
-    try:
-        text = content.decode(chosen or "cp1252")
-    except UnicodeError as fault:
-        line = content.count(b"\n", 0, getattr(fault, "start", 0)) + 1
-        raise error(
-            Place(file, line),
-            f"this file is not {chosen or 'UTF-8'} text",
-            "Save it as UTF-8, or give a table's `encoding`, such as cp1250.",
-        ) from None
-    if chosen is None:
-        remedy = "If its letters come out wrong, save it as UTF-8 or give the table's `encoding`."
-        notes.append(Diagnostic("notice", "not UTF-8, so read as Windows-1252", Place(file), remedy))
-    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _detect(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    head = content[:200]
-    if head.count(0) > len(head) // 3:
-        return "utf-16-be" if head[0] == 0 else "utf-16-le"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"

@@ -3,6 +3,7 @@
 import io
 import re
 import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from pickrule.dsl import cache as stored
 from pickrule.dsl import syntax as s
 from pickrule.dsl.diagnostics import InputError, error
 from pickrule.dsl.spec.document import Scalar
+from pickrule.dsl.spec.pasted import straightened
 
 _DEEPEST = 100
 _CLOSERS = {"(": ")", "[": "]"}
@@ -33,7 +35,6 @@ _HABITS = (
     (r"!", "Write `not`."),
     (r"\^", "There is no power operator; multiply instead."),
     (r"[\"']", "Close the text with the same quote."),
-    (r"[\u201c\u201d\u2018\u2019]", 'Use straight quotes: "text".'),
     (r"(?:AND|OR|NOT|IN|IF|ELSE|FOR|IS)\b", "Write this word in lower case."),
     (
         r"\d*\s*(?:secs?|seconds?|mins|minutes?|hrs?|hours?|days?)\b",
@@ -74,7 +75,9 @@ def _parse(scalar: Scalar, start: str) -> list[Any]:
     try:
         tree = _parser().parse(scalar.text, start=start)
     except UnexpectedInput as fault:
-        raise _explain(fault, scalar) from None
+        if (tidier := next(straightened(scalar.text), None)) is None:
+            raise _explain(fault, scalar) from None
+        return _parse(replace(scalar, text=tidier), start)
     return [_build(child, scalar, 0) for child in tree.children]
 
 

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import repeat
 from typing import Any
 
 from pickrule.dsl.data import numbers, times
 from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, Field, Type
-from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error
+from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, Severity, error
 
 _TRUTHS = {"true": True, "false": False}
 _FLAGS = _TRUTHS | {"yes": True, "no": False, "y": True, "n": False}
+_MORE_SHOWN = 5
 
 Reading = tuple[Type, dict[str, Any]]  # a type, and the value of each distinct cell
 
@@ -50,6 +52,14 @@ class Column:
     @cached_property
     def typed(self) -> Field:
         """Number, true/false, time, or else text."""
+        if self.declared == "number" and (unit := numbers.unit_of(self._distinct)):
+            bare = {
+                cell: cell.replace(unit, "").strip() if unit in cell else cell
+                for cell in (*self._distinct, "")
+            }
+            return replace(
+                self, cells=[bare[cell] for cell in self.cells], default=bare.get(self.default or "")
+            ).typed
         readers = {"number": self._numbers, "condition": self._truths, "time": self._times}
         if self.declared == "text":
             return self.text
@@ -100,19 +110,31 @@ class Column:
         }
         odd = min(({cell for cell in self._distinct if test(cell) is None} for test in tests[kind]), key=len)
         rows = [row for row, cell in enumerate(self.cells) if cell in odd]
+        if kind == "number" and not self.declared and (unit := numbers.unit_of(self._distinct)):
+            message = f'column "{self.header}" has "{unit}" in its cells, so it is text'
+            return error(
+                self.locate(rows[0]), message, f"To read the numbers, add `types: {{{self.name}: number}}`."
+            )
         if not odd or (len(odd) == len(self._distinct) and not self.declared):
             return None
         if not rows:
             message = f'the default "{self.default}" of column "{self.header}" is not a {kind}'
             return error(self.header_place, message, "Correct it under `defaults`.")
-        cell, place = self.cells[rows[0]], self.locate(rows[0])
+        cell = self.cells[rows[0]]
         remedy = "Correct the cell, or leave the row out with the table's `where`."
         if kind == "number" and numbers.has_leading_zero(cell):
             remedy = f"A leading zero makes a column text. For numbers, add `types: {{{self.name}: number}}`."
-        more = f" (and {len(rows) - 1} more)" if len(rows) > 1 else ""
         wanted = "true or false" if kind == "condition" else f"a {kind}"
-        return error(
-            place, f'row {place.line}, column "{self.header}": "{cell}" is not {wanted}{more}', remedy
+        return InputError(self.about(rows, "error", f'"{cell}" is not {wanted}', remedy))
+
+    def about(self, rows: Sequence[int], severity: Severity, fault: str, remedy: str) -> Diagnostic:
+        """One message for all these rows. `fault` is that of the first."""
+        place = self.locate(rows[0])
+        others = [f'"{self.cells[row]}" in row {self.locate(row).line}' for row in rows[1 : 1 + _MORE_SHOWN]]
+        more = f" (and {len(rows) - 1:,} more)" * bool(others)
+        also = f"Also {', '.join(others)}{', and so on' * (len(rows) > 1 + _MORE_SHOWN)}.\n" * bool(others)
+        return Diagnostic(
+            severity, f'row {place.line}, column "{self.header}": {fault}{more}', place, also + remedy
         )
 
     def _mixed(self) -> InputError:
@@ -129,14 +151,15 @@ class Column:
             raise InputError(self.refusal)
         fallback = "" if self.default == "" and kind.kind == "text" else values.get(self.default or "")
         return Field(
-            self.name, kind, [values.get(cell, fallback) for cell in self.cells], self._explain, self
+            self.name, kind, list(map(values.get, self.cells, repeat(fallback))), self._explain, self
         )
 
     def _explain(self, row: int) -> Diagnostic:
-        place = self.locate(row)
+        place, empty = self.locate(row), self.cells.count("")
         return self.absent(row) or Diagnostic(
             "error",
-            f'row {place.line}, column "{self.header}" is empty, and a rule reads it',
+            f'row {place.line}, column "{self.header}" is empty, and a rule reads it'
+            + f" ({empty:,} are empty in all)" * (empty > 1),
             place,
             f"Fill it in, give the table `defaults: {{{self.name}: ...}}`, or test `is not missing` first.",
         )
@@ -162,7 +185,11 @@ class Column:
     def _numbers(self) -> Reading | None:
         fitting = numbers.marks_that_fit(cell for cell in self._distinct if cell != self.default)
         marks = [mark for mark in self._marks if mark in fitting]
-        unclear = next(filter(numbers.reads_two_ways, self.cells), None) if len(marks) == 2 else None
+        unclear = (
+            next((own for own in self._distinct if own != self.default and numbers.reads_two_ways(own)), None)
+            if len(marks) == 2
+            else None
+        )
         doubt = None
         if unclear and ("," in unclear) != self.conventions.commas_elsewhere():
             message = f'"{unclear}" in column "{self.header}" may have decimals or thousands'
@@ -190,11 +217,28 @@ class Column:
 
         return [partial(read, order) for order in (("",) if date_format else ("dmy", "mdy"))]
 
+    def _excel_times(self) -> Reading | None:
+        """Excel's own numbers for them; or digits alone, as in 20260301."""
+        clock, figures = self.conventions.clock, self._numbers()
+        if figures is None or self.conventions.date_format:
+            return None
+        if all(0 <= days < 1 for days in figures[1].values()):
+            return clock.type, {
+                cell: clock.placed(times.from_excel(days)) for cell, days in figures[1].items()
+            }
+        if all(map(times.is_excel_date, figures[1].values())):
+            return DATE, {cell: times.from_excel(days) for cell, days in figures[1].items()}
+        dates = _read_all(self._distinct, lambda cell: times.parse_date(f"{cell[:4]}-{cell[4:6]}-{cell[6:]}"))
+        return None if dates is None else (DATE, dates)
+
     def _times(self) -> Reading | None:
         clock = self.conventions.clock
         if (of_day := _read_all(self._distinct, clock.time_of_day)) is not None:
             return clock.type, of_day
-        tried = [(reader, _read_all(self._distinct, reader)) for reader in self._date_readers]
+        if self.declared and (serials := self._excel_times()):
+            return serials
+        readers = self._date_readers[: 1 if all(cell[:4].isdigit() for cell in self._distinct) else 2]
+        tried = [(reader, _read_all(self._distinct, reader)) for reader in readers]
         fitting = [(reader, reading) for reader, reading in tried if reading is not None]
         if len(fitting) < 2 or fitting[0][1] == fitting[1][1]:
             return (DATE, fitting[0][1]) if fitting else None

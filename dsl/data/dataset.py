@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from pickrule.dsl.data.column import Column
 from pickrule.dsl.data.sheet import KEY_OF
 from pickrule.dsl.data.stock import Stock, with_parts
 from pickrule.dsl.data.types import NUMBER, Field, Table
-from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error
+from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, closest, error, together
 
 LINKS = {"order": "orders", "item": "items", "location": "locations"}
 _HIDDEN = {"orders": ("batch", "planned", "lines", "id"), "lines": ("item",), "policies": ("batches", "id")}
+_MOST_TO_COMPARE = 20_000
 
 
 @dataclass(eq=False)
@@ -51,16 +53,22 @@ class Dataset:
 
     def _inherit(self, noun: str, column: Column) -> Column:
         table, link = self.tables[LINKS[noun]], self.links[noun]
-        typed = column.typed
-        values = (typed.folded if typed.type.kind == "text" and not typed.type.exact_case else typed).values
-        chosen: list[int | None] = []
-        for owner in range(table.size):
-            lines = link.rows_with.get(owner, [])
-            filled = [line for line in lines if column.cells[line]]
-            for line in filled:
-                if values[line] != values[filled[0]]:
-                    raise _disagreement(column, f'{noun} "{table.keys[owner]}"', filled[0], line)
-            chosen.append(next(iter(filled or lines), None))
+
+        def differ(first: int, second: int) -> bool:
+            typed = column.typed
+            values = (
+                typed.folded if typed.type.kind == "text" and not typed.type.exact_case else typed
+            ).values
+            return bool(values[first] != values[second])
+
+        chosen, cells = list[int | None]([None]) * table.size, column.cells
+        for line, owner in enumerate(link.values):
+            first = None if owner is None else chosen[owner]
+            if first is None or not cells[first]:
+                if owner is not None and (first is None or cells[line]):
+                    chosen[owner] = line
+            elif cells[line] and cells[line] != cells[first] and differ(first, line):
+                raise _disagreement(column, f'{noun} "{table.keys[owner]}"', first, line)
 
         def absent(row: int) -> Diagnostic:
             message = f'{noun} "{table.keys[row]}" is on no line, so it has no "{column.name}"'
@@ -86,10 +94,10 @@ def link(
     whole = given | {"lines": _with_order_numbers(given["lines"], notes)}
     kept = {name: _select(table, keep(table)) for name, table in whole.items()}
     lines = kept.pop("lines")
-    tables = {
-        name: _keyed(table, lines.exact_case and name in LINKS.values()) if table.key_name else table
-        for name, table in kept.items()
-    }
+    steps = (
+        partial(_keyed, table, lines.exact_case and name in LINKS.values()) for name, table in kept.items()
+    )
+    tables = dict(zip(kept, together(steps), strict=True))
     if "orders" in tables:
         orders = tables["orders"]
         removed = set(map(orders.comparable, _key_column(whole["orders"]).cells)) - orders.index.keys()
@@ -102,13 +110,12 @@ def link(
     lines.key_name = None
     lines.columns["quantity"] = _quantity(lines)
     stock = None
+    _note_quantities(lines.columns["quantity"], notes, signed="stock" not in tables)
     if "stock" in tables:
         exact_case = any(
             tables.get(name, lines).exact_case for name in ("lines", "items", "locations", "stock")
         )
         lines, stock = with_parts(lines, tables["stock"], exact_case, place, notes)
-    else:
-        _note_negative(lines.columns["quantity"], notes)
     dataset = Dataset(tables | {"lines": lines}, stock=stock)
     for noun, name in LINKS.items():
         own = tables.get(name) or Table(name, noun, 0, key_name=KEY_OF[name], exact_case=lines.exact_case)
@@ -116,6 +123,8 @@ def link(
         if column := lines.columns.get(KEY_OF[name]):
             lines.columns[column.name] = replace(column, declared="text")
             dataset.tables[name], dataset.links[noun] = _join(own, lines.columns[column.name], notes)
+            if name in given and not any(own.default is not None for own in own.columns.values()):
+                _note_strangers(column, whole[name], own, notes)
     for name, table in dataset.tables.items():
         _note_hidden(table, _HIDDEN.get(name, ("id",)), notes)
     return dataset
@@ -147,21 +156,22 @@ def _with_order_numbers(lines: Table, notes: list[Diagnostic]) -> Table:
 
 
 def _keyed(table: Table, exact_case: bool) -> Table:
+    if not table.key_name:
+        return table
     column = _key_column(table)
     keyed = replace(table, keys=column.cells, exact_case=table.exact_case or exact_case)
+    if blank := [row for row, key in enumerate(column.cells) if not key]:
+        raise InputError(column.about(blank, "error", "the key is empty", "Fill it in, or remove the row."))
     seen: dict[str, int] = {}
-    for row, key in enumerate(column.cells):
-        if not key:
-            raise error(
-                column.locate(row), f'this row has no "{column.header}"', "Fill it in, or remove the row."
-            )
-        first = seen.setdefault(keyed.comparable(key), row)
-        if first != row:
-            remedy = "Remove one, or name another column as the table's `key`."
-            if key != column.cells[first]:
-                remedy = "If case tells them apart, give the table `case_sensitive: true`."
-            message = f'{column.header} "{key}" is in row {column.locate(first).line} too'
-            raise error(column.locate(row), message, remedy)
+    firsts = [seen.setdefault(keyed.comparable(key), row) for row, key in enumerate(column.cells)]
+    if again := [row for row, first in enumerate(firsts) if first != row]:
+        key, first = column.cells[again[0]], firsts[again[0]]
+        remedy = "Remove one, or name another column as the table's `key`."
+        if key != column.cells[first]:
+            remedy = "If case tells them apart, give the table `case_sensitive: true`."
+        raise InputError(
+            column.about(again, "error", f'"{key}" is in row {column.locate(first).line} too', remedy)
+        )
     return keyed
 
 
@@ -178,11 +188,30 @@ def _quantity(lines: Table) -> Column:
     return column
 
 
-def _note_negative(column: Column, notes: list[Diagnostic]) -> None:
-    if below := [row for row, quantity in enumerate(column.typed.values) if quantity < 0]:
-        message = f"a quantity below 0 takes away from every sum ({len(below)} in all)"
-        remedy = "If these are returns, leave them out with the table's `where: quantity > 0`."
-        notes.append(Diagnostic("warning", message, column.locate(below[0]), remedy))
+def _note_quantities(column: Column, notes: list[Diagnostic], signed: bool) -> None:
+    """Unless they may be `signed`, one below 0 is refused elsewhere."""
+    values = column.typed.values
+    rows = [row for row, quantity in enumerate(values) if quantity <= 0]
+    remedy = "If these are returns or cancelled lines, leave them out with the table's `where: quantity > 0`."
+    if below := [row for row in rows if values[row] and signed]:
+        notes.append(column.about(below, "warning", "a quantity below 0 takes away from every sum", remedy))
+    if none := [row for row in rows if not values[row]]:
+        notes.append(column.about(none, "warning", "a quantity of 0 still counts as a line to visit", remedy))
+
+
+def _note_strangers(column: Column, whole: Table, kept: Table, notes: list[Diagnostic]) -> None:
+    """The keys on lines that their own table lacks, each at its first line."""
+    known = set(map(kept.comparable, _key_column(whole).cells))
+    strangers = {cell for cell in set(column.cells) if cell and kept.comparable(cell) not in known}
+    if strangers:
+        rows = sorted(
+            {cell: row for row, cell in reversed(list(enumerate(column.cells))) if cell in strangers}.values()
+        )
+        key, file = column.cells[rows[0]], _key_column(whole).header_place.file
+        near = closest(key, kept.keys[:_MOST_TO_COMPARE])
+        remedy = f'Did you mean "{near}"? Or add' if near else "Add"
+        remedy += " the row, or give that table `defaults` for the columns that rules read."
+        notes.append(column.about(rows, "warning", f'"{key}" has no row in {file}', remedy))
 
 
 def _join(own: Table, column: Column, notes: list[Diagnostic]) -> tuple[Table, Field]:

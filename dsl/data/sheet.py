@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
-from itertools import zip_longest
+from operator import itemgetter
 
 from pickrule.dsl.data import numbers, times
 from pickrule.dsl.data.clock import Clock
+from pickrule.dsl.data.clutter import Clutter
 from pickrule.dsl.data.column import Column, Conventions
+from pickrule.dsl.data.suspicions import suspicions
 from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, closest, error, listed, suggest
 from pickrule.dsl.spec import document
@@ -41,8 +43,7 @@ _TYPE_NAMES = {
     **{"number": "number", "text": "text", "time": "time", "date": "time"},
     **{"true/false": "condition", "condition": "condition", "boolean": "condition"},
 }
-_TOTAL = re.compile(r"\b(totals?|sum|summe|gesamt|totaal|totale|suma|somme)\b", re.IGNORECASE)
-_TITLE_ROWS = 50
+TITLE_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Sheet:
     rows: Sequence[Sequence[str]]
     locate: Callable[[int, int], Place]
     numbers_are_typed: bool = field(default=False, kw_only=True)  # so their decimal mark is a point
+    form: str = field(default="rows in the spec", kw_only=True)
 
 
 def inline_sheet(rows: document.Sequence) -> Sheet:
@@ -72,7 +74,7 @@ def inline_sheet(rows: document.Sequence) -> Sheet:
 
 def first_utc_offset(sheets: Sequence[Sheet]) -> int | None:
     """All times with an offset are read on one clock: that of the first to have one."""
-    cells = (cell for sheet in sheets for row in sheet.rows[:_TITLE_ROWS] for cell in row if ":" in cell)
+    cells = (cell for sheet in sheets for row in sheet.rows[:TITLE_ROWS] for cell in row if ":" in cell)
     return next((offset for offset in map(times.utc_offset, cells) if offset is not None), None)
 
 
@@ -88,20 +90,19 @@ def to_table(sheet: Sheet, spec: TableSpec, clock: Clock, notes: list[Diagnostic
         if name not in positions and name not in spec.defaults:
             raise _lacking(sheet, top, spec, name)
     notes += _missed_columns(sheet, top, spec, positions)
-    rows = [n for n in range(top + 1, len(sheet.rows)) if any(sheet.rows[n]) and sheet.rows[n] != header]
+    clutter = Clutter(sheet.rows, positions.get(key, 0), sorted(positions.values()) or [0], sheet.locate)
+    rows = clutter.data_under(top)
+    notes += clutter.notes
     for row in rows:
-        if any(sheet.rows[row][len(header) :]):
+        if len(sheet.rows[row]) > len(header) and any(sheet.rows[row][len(header) :]):
             remedy = "Put quotes around a cell that holds the separator, or give the column a header."
             raise error(sheet.locate(row, len(header)), "this row has more cells than the header", remedy)
-    by_position = list(zip_longest(header, *(sheet.rows[row] for row in rows), fillvalue=""))
-    cells = {name: list(by_position[at][1:]) for name, at in positions.items()}
-    if _ends_in_totals(cells, key):
-        notes.append(Diagnostic("notice", "this row of totals is left out", sheet.locate(rows.pop(), 0)))
-        cells = {name: column[:-1] for name, column in cells.items()}
-    from_text = not sheet.numbers_are_typed
-    has_commas = cache(lambda: from_text and _has_decimal_commas(cells))
+    blank = [""] * len(header)
+    whole = [own if len(own) >= len(blank) else [*own, *blank] for own in map(sheet.rows.__getitem__, rows)]
+    cells = {name: list(map(itemgetter(at), whole)) for name, at in positions.items()}
+    has_commas = cache(lambda: _has_decimal_commas(cells))
     conventions = Conventions(
-        spec.case_sensitive, spec.decimal, spec.date_format, has_commas, clock, not from_text
+        spec.case_sensitive, spec.decimal, spec.date_format, has_commas, clock, sheet.numbers_are_typed
     )
 
     def column(name: str) -> Column:
@@ -122,6 +123,7 @@ def to_table(sheet: Sheet, spec: TableSpec, clock: Clock, notes: list[Diagnostic
     for name, scalar in spec.types.items():
         if name not in columns:
             raise error(scalar.place, f'table "{spec.name}" has no column "{name}"', suggest(name, columns))
+    notes += suspicions(columns, key)
     noun = next((one for one, many in COLLECTION_OF.items() if many == spec.name), f"row of {spec.name}")
     return Table(
         spec.name, noun, len(rows), columns, key_name=None if needed else key, exact_case=spec.case_sensitive
@@ -130,7 +132,7 @@ def to_table(sheet: Sheet, spec: TableSpec, clock: Clock, notes: list[Diagnostic
 
 def header_row(sheet: Sheet, spec: TableSpec, key: str | None) -> int:
     """The first row that names the key and is no mere title; else the first of the fullest."""
-    filled = [sum(map(bool, row)) for row in sheet.rows[:_TITLE_ROWS]]
+    filled = [sum(map(bool, row)) for row in sheet.rows[:TITLE_ROWS]]
     if not any(filled):
         raise error(spec.place, f'table "{spec.name}" is empty', "It needs a header and at least one row.")
     wanted = field_name(spec.columns[key].text) if key in spec.columns and key else key
@@ -207,25 +209,6 @@ def _declared(spec: TableSpec, name: str) -> str | None:
 
 
 def _has_decimal_commas(cells: dict[str, list[str]]) -> bool:
-    return any(numbers.marks_that_fit(filter(None, column)) == [","] for column in cells.values())
-
-
-def _ends_in_totals(cells: dict[str, list[str]], key: str) -> bool:
-    if len(cells[key]) < 2:
-        return False
-    last = {name: column[-1] for name, column in cells.items() if column[-1]}
-    figures = [name for name, cell in last.items() if name != key and numbers.marks_that_fit([cell])]
-    labelled = any(_TOTAL.search(cell) for cell in last.values())
-    if not labelled and len(last) > len(figures):
-        return False
-    if key in last and not _TOTAL.search(last[key]):
-        return False
-    return bool(figures) and all(_is_sum(cells[name]) for name in figures)
-
-
-def _is_sum(column: list[str]) -> bool:
-    for mark in numbers.marks_that_fit(filter(None, column)):
-        *values, total = (numbers.parse_number(cell, mark) or 0 for cell in column)
-        if -1 <= (sum(values) - total) * 200 <= 1:  # a total may be shown to two decimals
-            return True
-    return False
+    return any(
+        numbers.marks_that_fit(filter(None, dict.fromkeys(column))) == [","] for column in cells.values()
+    )

@@ -36,6 +36,7 @@ def aisles_of(survey: Survey) -> tuple[Aisles, dict[int, Point]]:
         (int(x * scale), int(y * scale * facing)),
         straight,
         facing,
+        tuple(names),
     )
     return ground, {row: (aisle, int(along * scale * facing)) for row, (aisle, along) in places.items()}
 

@@ -29,6 +29,7 @@ class Aisles:
     depot: Point
     straight: bool
     facing: int
+    names: tuple[str, ...] = ()
 
     def to_mouth(self, aisle: int) -> int:
         """From the depot to the front of the aisle."""

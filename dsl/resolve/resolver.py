@@ -42,7 +42,7 @@ class Resolver:
     def __init__(
         self, spec: Spec, notes: list[Diagnostic], clock: Clock | None = None, world: World | None = None
     ):
-        self._spec, self._notes, self._clock = spec, notes, clock or Clock()
+        self._spec, self._notes, self.clock = spec, notes, clock or Clock()
         self._data, self._leave_out = (
             world.data if world else None,
             bool(world and world.leave_out and not world.best_effort),
@@ -125,7 +125,7 @@ class Resolver:
             case s.Broken():
                 raise InputError()
             case s.Literal():
-                return literal(syntax, self._clock)
+                return literal(syntax, self.clock)
             case s.Name():
                 return self._name(syntax, scope)
             case s.Listing(items=items):

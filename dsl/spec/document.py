@@ -9,8 +9,9 @@ from itertools import accumulate
 
 import yaml
 
-from pickrule.dsl.diagnostics import Place, Problems, closest, error, suggest
+from pickrule.dsl.diagnostics import InputError, Place, Problems, closest, error, suggest
 from pickrule.dsl.spec.mistakes import explain
+from pickrule.dsl.spec.pasted import retyped, unwrapped, with_plain_spaces
 from pickrule.dsl.spec.quoting import balanced, requoted
 
 _LONGEST_FOR_LIBYAML = 20_000
@@ -99,6 +100,17 @@ Node = Scalar | Sequence | Mapping
 
 def parse_document(file: str, text: str, problems: Problems | None = None) -> Node:
     """With `problems`, it goes on past a repeated key."""
+    text = with_plain_spaces(text)
+    try:
+        return _parsed(file, text, problems)
+    except InputError:
+        for tidier in retyped(text):
+            with suppress(InputError):
+                return _parsed(file, tidier, problems)
+        raise
+
+
+def _parsed(file: str, text: str, problems: Problems | None) -> Node:
     source, own = Source(file, text), problems or Problems()
     try:
         root = _compose(text)
@@ -130,7 +142,9 @@ class _Converter:
         if id(node) not in self._done:
             start, end = node.start_mark.index, node.end_mark.index
             if isinstance(node, yaml.ScalarNode):
-                self._done[id(node)] = Scalar(node.value, self._source, start, end)
+                self._done[id(node)] = Scalar(
+                    node.value if node.style else unwrapped(node.value), self._source, start, end
+                )
             elif isinstance(node, yaml.SequenceNode):
                 self._done[id(node)] = Sequence(
                     tuple(map(self.convert, node.value)), self._source.place(start, end)

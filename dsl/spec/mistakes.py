@@ -71,7 +71,11 @@ def explain(fault: yaml.YAMLError, place_at: Callable[[int], Place]) -> InputErr
         return error(place, "there is a control character here", "Delete it, or type the line again.")
     for place in places:
         if "\t" in place.text[: place.column]:
-            return error(place, "YAML does not allow a tab here", "Use spaces.")
+            return error(
+                place,
+                "YAML does not allow a tab here",
+                "Indent every line with spaces, or every line with tabs.",
+            )
         if fixed := requoted(place.text):
             return error(place, "YAML misreads this value without quotes", f"Write the line as:\n{fixed}")
     said = f"{getattr(fault, 'context', '')} {getattr(fault, 'problem', '')}"

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from pickrule.dsl.decoding import decode
 from pickrule.dsl.diagnostics import Diagnostic, Place, Problems, error, suggest
-from pickrule.dsl.files import decode, read_bytes
+from pickrule.dsl.files import read_bytes
 from pickrule.dsl.spec.document import (
     Mapping,
     Scalar,
@@ -179,6 +180,11 @@ class _Reader:
             for key, node in as_mapping(given.get("decide"), "decide", ("leave_out", "split")).values.items():
                 setattr(spec, key, expression(node, key))
         with self._needed():
+            if isinstance(book := given.get("tables"), Scalar) and book.text:
+                spec.tables["lines"] = spec.book = read_table(
+                    "lines", book.place, book, path.parent, problems
+                )
+                return
             tables = as_mapping(given.get("tables"), "tables")
             for name, node in tables.values.items():
                 with problems.caught():

@@ -93,6 +93,7 @@ class Spec:
     templates: dict[str, RuleSpec] = field(default_factory=dict)  # its own, and not the library's
     rules: dict[str, RuleSpec] = field(default_factory=dict)
     tables: dict[str, TableSpec] = field(default_factory=dict)
+    book: TableSpec | None = None  # one file that has all the tables
     layout: LayoutSpec | None = None
     schedule: ScheduleSpec | None = None
     leave_out: Syntax | None = None

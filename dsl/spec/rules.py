@@ -7,6 +7,7 @@ from typing import Any
 from pickrule.dsl.diagnostics import Place, Problems, error, suggest
 from pickrule.dsl.parser import parse_expression, parse_head
 from pickrule.dsl.spec.document import Mapping, Node, Scalar, Sequence, as_mapping, as_scalar, known_keys
+from pickrule.dsl.spec.pasted import QUOTES
 from pickrule.dsl.spec.records import COLLECTION_OF, KINDS, RuleSpec
 from pickrule.dsl.syntax import Broken, Filter, Listing, Literal, Loop, Name, Syntax
 
@@ -25,7 +26,7 @@ def expression(node: Node, what: str) -> Syntax:
 def _list_item(node: Node, what: str) -> Syntax:
     scalar = as_scalar(node, f"each item of `{what}`")
     # YAML took the quotes off, but in an expression they are what makes the item text.
-    if scalar.source.text.startswith(("'", '"'), scalar.start):
+    if scalar.source.text.startswith(QUOTES, scalar.start):
         return Literal(scalar.place, '"' + scalar.text.replace("\\", "\\\\") + '"', "TEXT")
     return parse_expression(scalar)
 

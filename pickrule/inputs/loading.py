@@ -1,7 +1,9 @@
 """Reads a spec and its data as far as they can be read, and gathers all that is wrong with them."""
 
+import gc
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
@@ -17,9 +19,11 @@ from pickrule.dsl.resolve.resolver import Resolver
 from pickrule.dsl.spec.document import Node, Scalar, parse_document
 from pickrule.dsl.spec.reader import read_spec
 from pickrule.dsl.spec.records import Spec, TableSpec
+from pickrule.dsl.spec.usage import names_used
 from pickrule.dsl.time.physics import physics_of
 from pickrule.engine.analysis.program import Analysis
-from pickrule.inputs.readers import cell_text, read_sheet
+from pickrule.inputs.formats.cells import cell_text
+from pickrule.inputs.readers import read_sheet, tables_of
 from pickrule.plans.documents import Given
 from pickrule.plans.recalling import Recollection
 from pickrule.settings import Settings, settings_of
@@ -86,6 +90,19 @@ class Findings:
         return all(found.severity != "error" for found in self.diagnostics)
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Loading makes millions of objects and no garbage, so collecting would only double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collection()
 def examine(
     request: Request,
     memory: Memory | None = None,
@@ -96,6 +113,8 @@ def examine(
     notes, problems, found = list[Diagnostic](), Problems(), Findings(request=request)
     with problems.caught():
         spec = found.spec = read_spec(request.path, notes, problems)
+        if spec.book:
+            _add_sheets(spec, spec.book)
         _override(spec, request.params, request.tables)
         with problems.caught():
             found.settings = settings_of(spec)
@@ -158,6 +177,12 @@ def in_order(diagnostics: Collection[Diagnostic]) -> list[Diagnostic]:
         return (files.index(found.place.file), found.place.line, found.place.column) if found.place else ()
 
     return sorted(dict.fromkeys(diagnostics), key=where)
+
+
+def _add_sheets(spec: Spec, book: TableSpec) -> None:
+    """A sheet that has no standard name, and that no rule names, may hold anything."""
+    named = names_used(spec) | set(_STANDARD_TABLES)
+    spec.tables |= {name: table for name, table in tables_of(book).items() if name in named}
 
 
 def _override(spec: Spec, params: Mapping[str, Any], tables: Mapping[str, Any]) -> None:

@@ -1,14 +1,12 @@
 """All that is wrong or doubtful in a spec or a rule file."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 from pickrule.dsl.alone import check_unused
 from pickrule.dsl.diagnostics import Diagnostic, InputError
-from pickrule.dsl.spec.document import Mapping, Node, Sequence
-from pickrule.dsl.spec.records import RuleSpec, Spec
-from pickrule.dsl.syntax import Syntax, names_in
+from pickrule.dsl.spec.records import Spec
+from pickrule.dsl.spec.usage import names_used
 from pickrule.engine.analysis.advice import advise
 from pickrule.inputs.loading import Findings, Memory, Request, examine, in_order
 
@@ -31,31 +29,9 @@ def validate(request: Request, memory: Memory | None = None, thorough: bool = Tr
 
 
 def _unused_params(spec: Spec, file: str) -> Iterator[Diagnostic]:
-    rules = (*spec.rules.values(), *spec.templates.values())
-    used = {name for rule in rules for name in _names_of(rule)}
-    others = [spec.leave_out, spec.split, *(table.where for table in spec.tables.values())]
-    others += [definition.body for definition in spec.definitions.values()]
-    used |= {name.text for syntax in filter(None, others) for name in names_in(syntax)}
-    settings: list[Node] = [*spec.solve.values(), *spec.params.values()]
-    settings += [node for own in (spec.layout, spec.schedule) if own for node in own.settings.values()]
-    used |= {word for node in settings for word in _words(node)}
+    used = names_used(spec)
     for name, place in spec.param_places.items():
         if name in spec.params and name not in used and place.file == file:
             yield Diagnostic(
                 "warning", f'param "{name}" is not used', place, "Use it in a rule, or remove it."
             )
-
-
-def _names_of(rule: RuleSpec) -> set[str]:
-    """But for a template's own parameters."""
-    parts: list[Syntax | None] = [rule.body, *rule.head, rule.where, rule.weight, rule.priority, rule.enabled]
-    parts += [value for _, value in rule.arguments.values()]
-    inside = {name.text for part in filter(None, parts) for name in names_in(part)} - rule.params.keys()
-    return inside | {name.text for part in filter(None, rule.params.values()) for name in names_in(part)}
-
-
-def _words(node: Node) -> list[str]:
-    if isinstance(node, Sequence | Mapping):
-        parts = node.items if isinstance(node, Sequence) else node.values.values()
-        return [word for part in parts for word in _words(part)]
-    return re.findall(r"\w+", node.text)

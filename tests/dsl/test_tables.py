@@ -203,7 +203,7 @@ def test_a_guarded_gap_is_no_error(expression):
             "0",
             "{lines: lines.csv, t: t.csv}",
             {"t": "k,v\na,1\nA,2\n"},
-            't.csv:3:1: error: k "A" is in row 2 too',
+            't.csv:3:1: error: row 3, column "k": "A" is in row 2 too',
         ),
         (
             "sum(t[o.kind].v for o in orders)",

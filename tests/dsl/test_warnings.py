@@ -13,7 +13,11 @@ LINES = "order,sku,location\nA,S,bin\n"
     ("text", "files", "words"),
     [
         ("", {"lines": "order,Qty Ordered\nA,2\n"}, "columns: {quantity: Qty Ordered}"),
-        ("", {"lines": "order,quantity\nA,2\nA,-1\n"}, "lines.csv:3:3: warning: a quantity below 0"),
+        (
+            "",
+            {"lines": "order,quantity\nA,2\nA,-1\n"},
+            '3:3: warning: row 3, column "quantity": a quantity below 0',
+        ),
         ("tables: {lines: lines.csv, stock: s.csv}", {"s": "sku,location,On hand\nS,bin,1\n"}, "no limit"),
         ("tables: {lines: lines.csv, stocks: s.csv}", {"s": "sku,location\nS,bin\n"}, "the `stock` table"),
         (

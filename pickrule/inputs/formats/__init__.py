@@ -1,0 +1,1 @@
+"""A reader for each kind of file. Each gives a sheet of text cells."""
