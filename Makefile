@@ -2,13 +2,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test ready lint kernel bench
 
 demo: .venv/runs
 	$(BIN)/pickrule solve specs/morning-wave/spec.yaml --out out
 
-test: lint
+test:
+	$(MAKE) -j2 ready
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+ready: lint kernel
+
+# Otherwise every test process would compile it for itself.
+kernel: .venv/tests
+	PICKRULE_CACHE=build/test-cache $(BIN)/pickrule solve specs/lift-module/spec.yaml --engine cls --moves 1000 >/dev/null
 
 # mypy cannot follow setuptools' package-dir, so it checks a copy in the installed layout.
 lint: .venv/tests

@@ -84,7 +84,8 @@ def main() -> None:
         for orders in (1000, 20_000):
             seconds = asyncio.run(diagnostics(spec_with(Path(folder), CAP % orders + TOGETHER, orders)))
             print(
-                f"diagnostics, {orders:,} orders:", f"median {statistics.median(seconds):.3f} s, slowest {max(seconds):.3f} s"
+                f"diagnostics, {orders:,} orders:",
+                f"median {statistics.median(seconds):.3f} s, slowest {max(seconds):.3f} s",
             )
 
 

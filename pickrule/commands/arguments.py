@@ -117,6 +117,13 @@ _COMMANDS: dict[str, tuple[str, *tuple[Options, ...]]] = {
         _MAY_WAIT,
         _JSON,
     ),
+    "report": (
+        "Write a plan's report, pick lists, pack lists and tables.",
+        _INPUT,
+        _GIVEN,
+        _value("--out", "DIR", "the folder; that of plan.json by default", type=Path),
+        _MAY_WAIT,
+    ),
     "compare": (
         "Set the engines that apply, and any plans given, side by side.",
         _INPUT,

@@ -3,9 +3,12 @@
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
+from pickrule.dsl.cache import fingerprint
 from pickrule.dsl.diagnostics import error
+from pickrule.dsl.files import Desk, reading_at
 from pickrule.inputs.loading import Request
 from pickrule.plan import Plan
 from pickrule.plans.assignments import is_table
@@ -29,11 +32,28 @@ def request_of(options: Namespace) -> Request:
     return Request(options.spec, params, tables, options.earlier, options.now, options.keep)
 
 
-def problem_of(options: Namespace) -> Problem:
-    problem = loaded(request_of(options))
+@dataclass(frozen=True)
+class Inputs:
+    """`digest` changes with any file or option that the problem is made from."""
+
+    problem: Problem
+    files: frozenset[Path]
+    digest: str
+
+
+def inputs_of(options: Namespace) -> Inputs:
+    request = request_of(options)
+    with reading_at(Desk()) as desk:
+        problem = loaded(request)
     for note in problem.notes:
         print(note, file=sys.stderr)
-    return problem
+    options_used = repr((sorted(request.params.items()), sorted(request.tables), request.now, request.keep))
+    digest = fingerprint(ascii(options_used), *desk.digests)
+    return Inputs(problem, frozenset(path.resolve() for path in desk.read), digest[:16])
+
+
+def problem_of(options: Namespace) -> Problem:
+    return inputs_of(options).problem
 
 
 def given_settings(options: Namespace) -> dict[str, object]:

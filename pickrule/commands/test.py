@@ -8,8 +8,9 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from pickrule.commands.common import NO_PLAN, SUCCESS
+from pickrule.dsl.decoding import decode
 from pickrule.dsl.diagnostics import Problems, error, printable
-from pickrule.dsl.files import decode, read_bytes
+from pickrule.dsl.files import read_bytes
 from pickrule.dsl.spec.library import library
 from pickrule.dsl.spec.reader import read_spec
 from pickrule.dsl.spec.records import RuleSpec, Spec

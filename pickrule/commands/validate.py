@@ -4,12 +4,15 @@ import json
 import sys
 import time
 from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import asdict, replace
 from typing import Any
 
 from pickrule.commands.common import BAD_INPUT, SUCCESS, request_of
 from pickrule.dsl.diagnostics import Diagnostic, printable
 from pickrule.dsl.files import Desk, reading_at, stamp
 from pickrule.inputs.loading import Findings, Memory, Request
+from pickrule.inputs.understood import TableSeen, understood
 from pickrule.inputs.validating import validate
 from pickrule.plan import FORMAT
 
@@ -42,9 +45,15 @@ def _counted(counts: dict[str, int]) -> str:
 
 def report(request: Request, found: Findings, strict: bool, as_json: bool) -> None:
     """With `as_json` it prints one line."""
+    tables, notes = list[TableSeen](), list(found.diagnostics)
+    if found.spec and found.resolver and found.is_valid:
+        specs, clock = found.spec.tables, found.resolver.clock
+        tables = [understood(sheet, specs[name], clock, notes) for name, sheet in found.sheets.items()]
+        found = replace(found, diagnostics=tuple(notes))
     if as_json:
         verdict: dict[str, Any] = {"pickrule": FORMAT, "valid": passes(found, strict)}
         verdict |= {f"{noun}s": count for noun, count in _counts(found).items() if found.is_valid}
+        verdict |= {"tables": list(map(asdict, tables))} if tables else {}
         print(json.dumps(verdict | {"diagnostics": list(map(_as_json, found.diagnostics))}), flush=True)
         return
     for own in found.diagnostics:
@@ -58,6 +67,29 @@ def report(request: Request, found: Findings, strict: bool, as_json: bool) -> No
     print(printable(f"{request.path} is {what}: {sizes}."), flush=True)
     if found.is_rule_file:
         print("Columns and their types are checked in a spec that includes it.", flush=True)
+    for table in tables:
+        print("", *map(printable, _described(table)), sep="\n", flush=True)
+
+
+def _described(table: TableSeen) -> Iterator[str]:
+    header = f", header in row {table.header_row}" * (table.header_row > 1 and "spec" not in table.form)
+    size = _counted({"row": table.rows}) or "no rows"
+    yield f"{table.name}: {size} from {table.file} ({table.form}{header})"
+    rows = [
+        (
+            own.name,
+            f'"{own.header}"' * (own.header != own.name),
+            own.type,
+            own.values + f"; {own.empty:,} empty" * bool(own.empty and own.values),
+        )
+        for own in table.columns
+    ]
+    widths = [max(len(row[at]) for row in rows) for at in range(4)]
+    for row in rows:
+        yield (
+            "  "
+            + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True) if width).rstrip()
+        )
 
 
 def _as_json(found: Diagnostic) -> dict[str, Any]:

@@ -9,7 +9,7 @@ _EXPRESSION = {
 _SECTIONS = {
     "params": "Constants, which `--set` overrides.",
     "define": "Names for expressions: a field such as `order.weight`, or a value of the whole plan.",
-    "tables": "The data. Only `lines` is required.",
+    "tables": "The data. Only `lines` is required. Or one workbook, with a sheet for each table.",
     "layout": "The floor, which gives each batch a route.",
     "schedule": "Shifts and pickers, which give each batch a start and a finish.",
     "decide": "What else the solver may choose.",

@@ -45,7 +45,11 @@ def _mapping(kind: str, **shapes: Schema) -> Schema:
 
 def spec_schema() -> Schema:
     table = {"anyOf": [_VALUE, {"type": "array", "items": _named(_VALUE)}, _ref("table")]}
-    sections = {"params": _named(_VALUES), "define": _named(_VALUES), "tables": _named(table)}
+    sections = {
+        "params": _named(_VALUES),
+        "define": _named(_VALUES),
+        "tables": {"anyOf": [_named(table), _VALUE]},
+    }
     sections |= {kind: _ref(kind) for kind in ("layout", "schedule", "decide")}
     uses = [{"const": name, "description": own.doc} for name, own in library().items()]
     rule: dict[str, Schema] = {"with": _named(_VALUES), "params": _named(_VALUES)}

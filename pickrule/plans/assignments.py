@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pickrule.dsl.data.sheet import Sheet
+from pickrule.dsl.data.sheet import TITLE_ROWS, Sheet
 from pickrule.dsl.diagnostics import Place, error, listed
 from pickrule.dsl.files import read_bytes
 from pickrule.dsl.model import Model
@@ -19,7 +19,6 @@ _BATCH = [
 ]
 _DETAILS = ("policy", "picker", "start")
 _SHAPE = 'Give it a row for each order, under the headers "order" and "batch".'
-_TITLE_ROWS = 50
 
 
 def is_table(path: Path) -> bool:
@@ -35,6 +34,8 @@ def read_assignment(path: Path, model: Model) -> dict[str, Any]:
     batches: dict[str, dict[str, Any]] = {}
     for n in range(first, len(sheet.rows)):
         cells = {name: sheet.rows[n][at] if at < len(sheet.rows[n]) else "" for name, at in columns.items()}
+        if model.data.orders.comparable(cells["order"]) not in model.data.orders.index:
+            cells["order"] = cells["order"].removeprefix("'")  # which keeps a spreadsheet from running it
         if not cells["order"]:
             continue
         batch = batches.setdefault(cells["batch"], {"id": cells["batch"], "orders": {}})
@@ -64,7 +65,7 @@ def _columns(sheet: Sheet, model: Model, file: str) -> tuple[int, dict[str, int]
     def keys_in(at: int, rows: Sequence[Sequence[str]]) -> set[str]:
         return {orders.comparable(row[at]) for row in rows if at < len(row)} & orders.index.keys()
 
-    for top, header in enumerate(sheet.rows[:_TITLE_ROWS]):
+    for top, header in enumerate(sheet.rows[:TITLE_ROWS]):
         names = list(map(field_name, header))
         batch = next((at for word in _BATCH for at, name in enumerate(names) if word.fullmatch(name)), None)
         others = [at for at in range(len(names)) if at != batch]

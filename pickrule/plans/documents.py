@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from pickrule.dsl.data.types import Table
+from pickrule.dsl.decoding import decode
 from pickrule.dsl.diagnostics import InputError, Place, error
-from pickrule.dsl.files import decode, read_bytes
-from pickrule.inputs.readers import parse_json
+from pickrule.dsl.files import read_bytes
+from pickrule.inputs.formats.records import parse_json
 from pickrule.plan import FORMAT, Plan
 
 Given = Plan | Mapping[str, Any] | str | PathLike[str]

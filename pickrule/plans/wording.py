@@ -31,6 +31,12 @@ def in_turn(objective: Sequence[Number | None]) -> str:
     return ", then ".join("unknown" if cost is None else written(cost) for cost in objective)
 
 
+def short(number: Number) -> str:
+    """For a glance: with thousands marked, and few decimals."""
+    size = abs(float(number))
+    return f"{float(number):,.{1 if size >= 100 else 3 if size >= 1 else 6}f}".rstrip("0").rstrip(".")
+
+
 def counted(number: int, noun: str, plural: str = "s") -> str:
     return f"{number:,} {noun}{plural * (number != 1)}"
 
@@ -70,20 +76,29 @@ def figures(plan: Plan) -> Iterator[str]:
         yield f"Engine {plan.engine}, {plan.stats['seconds']:.1f} s{moves}."
 
 
-def _gap(plan: Plan) -> str:
+def gap(plan: Plan) -> str:
     """At the first priority that is not proven."""
-    for n, (cost, bound) in enumerate(zip(plan.objective or (), plan.bound or (), strict=False)):
+    for cost, bound in zip(plan.objective or (), plan.bound or (), strict=False):
         if cost != bound:
-            where = " at the first that is not proven" * (n > 0)
-            return f", a gap of {percent(cost - bound, cost)}{where}" if bound is not None and cost else ""
+            return percent(cost - bound, cost) if bound is not None and cost else ""
     return ""
+
+
+def _gap(plan: Plan) -> str:
+    where = " at the first that is not proven" * ((plan.objective or ())[:1] == (plan.bound or ())[:1])
+    return f", a gap of {gap(plan)}{where}" * bool(gap(plan))
+
+
+def first_difference(plan: Plan) -> tuple[Number, Number]:
+    """Its cost and that of first-in-first-out, at the highest priority where they differ."""
+    pairs = zip(plan.objective or (), plan.fifo.objective if plan.fifo else (), strict=True)
+    return next(((a, b) for a, b in pairs if a != b), (1, 1))
 
 
 def against_fifo(plan: Plan) -> Iterator[str]:
     if not (plan.fifo and plan.objective):
         return
-    fifo, pairs = plan.fifo, zip(plan.objective, plan.fifo.objective, strict=True)
-    ours, theirs = next(((a, b) for a, b in pairs if a != b), (0, 0))
+    fifo, (ours, theirs) = plan.fifo, first_difference(plan)
     share = f" ({percent(max(theirs - ours, ours - theirs), theirs)})" if theirs else ""
     amount = f"{written(max(theirs - ours, ours - theirs))}{share}"
     verdict = (

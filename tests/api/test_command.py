@@ -30,7 +30,10 @@ def run(tmp_path):
 
 def test_validate_says_what_it_found_and_loads_no_solver(run):
     done = run("validate", "spec.yaml", prefix=("-X", "importtime", "-m", "pickrule"))
-    assert (done.returncode, done.stdout) == (0, "spec.yaml is valid: 4 orders, 6 lines, 2 rules.\n")
+    assert (done.returncode, done.stdout.split("\n")[0]) == (
+        0,
+        "spec.yaml is valid: 4 orders, 6 lines, 2 rules.",
+    )
     assert not any(heavy in done.stderr for heavy in ("numba", "ortools", "numpy"))
 
 
