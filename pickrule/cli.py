@@ -18,7 +18,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows pipe cannot take every letter
-    gc.set_threshold(200_000)  # tables and imports make many objects and little garbage
+    gc.set_threshold(500_000, 20, 100)  # tables and imports make many objects and little garbage
     signal.signal(signal.SIGTERM, _as_interrupt)
     status = status_of(sys.argv[1:])
     gc.freeze()  # spares the collection at exit

@@ -99,7 +99,8 @@ class Problem:
         best_effort: bool = False,
     ) -> list[Result]:
         """The best plan or, if it `lists_all`, each valid one, best first."""
-        limits = Limits(began + settings.time_limit, settings.moves, settings.seed, settings.workers)
+        seconds = max(settings.time_limit - solving.seconds_to_finish(self._model), settings.time_limit / 2)
+        limits = Limits(began + seconds, settings.moves, settings.seed, settings.workers)
         limits = replace(limits, lists_all=lists_all, explains=watcher.explains and not lists_all)
         history = History(began, watcher.report)
         limits.report, limits.announce, limits.stop = history.report, watcher.announce, watcher.stop
@@ -112,8 +113,8 @@ class Problem:
                 results.append(
                     present.result_of(analysis.model, replace(outcome, plan=other, proven=as_good), own)
                 )
-        seconds = {"seconds": time.monotonic() - began, "search_seconds": outcome.search_seconds}
-        stats: dict[str, Any] = {name: round(value, 3) for name, value in seconds.items()}
+        times = {"seconds": time.monotonic() - began, "search_seconds": outcome.search_seconds}
+        stats: dict[str, Any] = {name: round(value, 3) for name, value in times.items()}
         stats |= {"moves": outcome.moves, "seed": settings.seed} | history.up_to(results[0].plan.objective)
         results = results if analysis is self._analysis else list(map(_as_best_effort, results))
         return [replace(result, plan=replace(result.plan, stats=stats)) for result in results]

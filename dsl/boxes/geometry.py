@@ -1,6 +1,5 @@
 """What `box.fits` and `box.stacked_in_pick_order` mean, in exact numbers."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import lcm
@@ -11,7 +10,10 @@ from pickrule.dsl.boxes.box import Box, Boxing, Size, Spot
 def misfit(box: Box, boxing: Boxing) -> str | None:
     """Why the box's units do not lie in it as they must, in words that follow "box 3"."""
     inside = boxing.insides[box.type] if boxing.insides else None
-    if inside is None or Counter(spot.line for spot in box.spots) != box.units_of:
+    lines = sorted(spot.line for spot in box.spots)
+    if inside is None or lines != [
+        line for line, units in sorted(box.units_of.items()) for _ in range(units)
+    ]:
         return "does not say where each unit lies"
     if any(boxing.sizes[line] is None for line in box.units_of):
         return "has a unit whose item has no size"
@@ -41,6 +43,8 @@ def misfit(box: Box, boxing: Boxing) -> str | None:
 
 def _in_whole_numbers(spots: Sequence[Spot]) -> Sequence[Spot]:
     """All on one scale. Python compares fractions many times more slowly."""
+    if all(type(x) is type(y) is type(z) is int for spot in spots for x, y, z in spot[1:]):
+        return spots
     scale = lcm(*{side.denominator for spot in spots for side in spot.at + spot.size})
 
     def scaled(sides: Size) -> Size:
@@ -62,6 +66,8 @@ def one_over_another(spots: Sequence[Spot]) -> Iterator[tuple[Spot, Spot]]:
 
     Units with one footprint form a pile, in which neighbours are enough.
     """
+    if len(spots) < 2:
+        return
     piles: dict[tuple[object, ...], list[Spot]] = {}
     for spot in sorted(spots, key=lambda spot: (spot.at[0], spot.at[2])):
         piles.setdefault((*spot.at[:2], *spot.size[:2]), []).append(spot)

@@ -153,6 +153,10 @@ class Operand:
         match self.value:
             case e.Read(row=row, field=field) if row.type.table and field is row.type.table.id:
                 remedy = "It is its table's key, and keys are text. Convert it with `number(...)`."
+            case e.Read(field=field) if (
+                field.column and wanted == "a condition" and set(field.values) <= {0, 1, None}
+            ):
+                remedy += f" Or give its table `types: {{{field.name}: true/false}}`."
         return self.fault(f"is {found}, but {wanted} is needed", remedy)
 
 

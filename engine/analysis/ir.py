@@ -7,6 +7,8 @@ values. Every formula has a value in every plan. The user's numbers and text app
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from typing import Literal
 
 from pickrule.dsl.tree import Tree, children, contains
@@ -17,11 +19,27 @@ class Numbers:
     about: str
     values: Sequence[int]
 
+    @cached_property
+    def ordered(self) -> list[int]:
+        return sorted(self.values)
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return (self.ordered[0], self.ordered[-1]) if self.ordered else (0, 0)
+
 
 @dataclass(eq=False, repr=False)
 class Lists:
     about: str
     rows: Sequence[Sequence[int]]
+
+    @cached_property
+    def lengths(self) -> Numbers:
+        return Numbers("", list(map(len, self.rows)))
+
+    @cached_property
+    def greatest(self) -> int:
+        return max(chain.from_iterable(self.rows), default=0)
 
 
 @dataclass(eq=False, repr=False)
@@ -31,6 +49,12 @@ class Grid:
     about: str
     rows: Sequence[dict[int, int]]
     width: int
+
+    @cached_property
+    def ends(self) -> tuple[Numbers, Numbers]:
+        """The least and the greatest that is listed in each row."""
+        lows, highs = ([end(row.values(), default=0) for row in self.rows] for end in (min, max))
+        return Numbers("", lows), Numbers("", highs)
 
 
 class Int(Tree):

@@ -1,5 +1,6 @@
 """The least and greatest value that each formula can take, in any plan."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -49,7 +50,7 @@ class Ranges:
                 return value, value
             case ir.At(array, index):
                 self.of(index)
-                return min(array.values, default=0), max(array.values, default=0)
+                return array.span
             case ir.Op("//" | "round/" as name, (top, bottom)):
                 return _quotient_range(self.of(top), self.of(bottom), _least_size(bottom), name == "round/")
             case ir.Op("-", (ir.Size() as size, _)) if (each := per_order(node, size.batch)) and each[0] >= 0:
@@ -66,11 +67,10 @@ class Ranges:
                 return min(low, otherwise[0]), max(high, otherwise[1])
             case ir.Total(batch, weights):
                 self.of(batch)
-                return self._sums(weights.values)
+                return self._sums(weights)
             case ir.KeyTotal(batch, grid, key):
                 self.of(batch), self.of(key)
-                low = self._sums([min(row.values(), default=0) for row in grid.rows])[0]
-                return low, self._sums([max(row.values(), default=0) for row in grid.rows])[1]
+                return self._sums(grid.ends[0])[0], self._sums(grid.ends[1])[1]
             case ir.PolicyOf(batch):
                 self.of(batch)
                 return 0, self._extent.policies - 1
@@ -88,7 +88,7 @@ class Ranges:
                 return 0, self._largest
             case ir.Distance(batch, stops, leg):
                 self.of(batch)
-                most = min(self._sums([len(row) for row in stops.rows])[1], max(map(max, stops.rows)) + 1)
+                most = min(self._sums(stops.lengths)[1], stops.greatest + 1)
                 most += self._extent.tied_lines
                 return 0, (most + 1) * leg
             case ir.TakenIn() | ir.Taken() | ir.Overdrawn():
@@ -106,11 +106,12 @@ class Ranges:
                 return 0, 1
         raise AssertionError(node)
 
-    def _sums(self, values: Sequence[int]) -> Range:
+    def _sums(self, numbers: ir.Numbers) -> Range:
         """Of one number for each order of a batch."""
-        ordered = sorted(values)
-        low = sum(value for value in ordered[: self._largest] if value < 0)
-        return low, sum(value for value in ordered[-self._largest :] if value > 0)
+        ordered, zero = numbers.ordered, bisect_left(numbers.ordered, 0)
+        return sum(ordered[: min(zero, self._largest)]), sum(
+            ordered[max(zero, len(ordered) - self._largest) :]
+        )
 
     def shared_out(self, node: ir.Fold, low: int, high: int) -> Range:
         """Narrows a sum over batches: they can be many or large, but not both."""
@@ -148,8 +149,7 @@ class Ranges:
                 return (count.value, count.value), (0, max(count.value - 1, 0))
             case ir.Listed(lists, index):
                 self.of(index)
-                greatest = max((max(row) for row in lists.rows if row), default=0)
-                return (0, max(map(len, lists.rows), default=0)), (0, greatest)
+                return (0, lists.lengths.span[1]), (0, lists.greatest)
             case ir.Single(value):
                 return (1, 1), self.of(value)
             case ir.Distinct(clauses, value):
@@ -173,10 +173,9 @@ def per_order(node: ir.Int, batch: ir.Int) -> Range | None:
         case ir.Size():
             return 1, 1
         case ir.Total(weights=weights):
-            return min(weights.values), max(weights.values)
+            return weights.span
         case ir.KeyTotal(grid=grid, key=ir.Var()):
-            cells = {0}.union(*(row.values() for row in grid.rows))
-            return min(cells), max(cells)
+            return min(grid.ends[0].span[0], 0), max(grid.ends[1].span[1], 0)
         case ir.Op("+" | "-" as name, (a, b)):
             left, right = per_order(a, batch), per_order(b, batch)
             return operation_range(name, [left, right]) if left and right else None

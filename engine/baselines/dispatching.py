@@ -49,7 +49,7 @@ class Dispatcher:
         crew.adopt(walker, plan)
         if any(contains(formula, ir.PickerOf) for formula in crew.program.formulas):
             slots = walker.slots_in_use[plan.postings[TURN, walker.slots_in_use] == APART].astype(np.int32)
-            crew.kernel.dispatch(walker.search, slots, len(slots), APART)
+            crew.post(walker, slots, APART)
         none = np.zeros(len(plan.policy), np.int64)
         return sum((walker.arrays[name][: len(none)] for name in walker.generated.breaches), none)
 

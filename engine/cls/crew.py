@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.kernel.loading import Kernel
+from pickrule.engine.cls.kernel.posting import PICKERS_TRIED
 from pickrule.engine.cls.kernel.state import Ints, Postings
+from pickrule.engine.cls.pace import Pace
 from pickrule.engine.cls.snapshot import TURN, Snapshot
 from pickrule.engine.cls.walker import Walker
 from pickrule.engine.outcome import Limits, Progress
@@ -25,6 +27,7 @@ T = TypeVar("T")
 TYPICAL_SPEED = 8e6  # moves a second, for planning a time budget before any has been measured
 _TIMED_SPEED = 2e6
 _REPORT_EVERY = 0.1
+_POSTED_AT_ONCE, _FEWEST_TRIED, _LEAST_SECONDS = 32, 3, 0.4
 
 
 @dataclass
@@ -115,7 +118,19 @@ class Crew:
             slots = np.flatnonzero((turns[:-1] == APART) & (plan.size[:-1] > 0)).astype(np.int32)
             turns[(turns == APART) & (plan.size == 0)] = NATURAL
             slots = slots[np.argsort(walker.search.times.place[slots], kind="stable")]
-            self.kernel.dispatch(walker.search, slots, len(slots), NATURAL)
+            self.post(walker, slots, NATURAL)
+
+    def post(self, walker: Walker, slots: Ints, turn: int) -> None:
+        """Each gets the picker who suits it best; of fewer that are tried, if time is short."""
+        pace = self.pace(PICKERS_TRIED, len(slots), 0.1)
+        for first in range(0, len(slots), _POSTED_AT_ONCE):
+            some = slots[first : first + _POSTED_AT_ONCE]
+            self.kernel.dispatch(walker.search, some, len(some), turn, max(pace.at(first), _FEWEST_TRIED))
+
+    def pace(self, most: int, steps: int, share: float) -> Pace:
+        """For work that must be finished, if need be with less care, in this share of the time left."""
+        seconds = np.inf if self.repeatable else max(share * self.limits.seconds_left, _LEAST_SECONDS)
+        return Pace(most, steps, seconds, self.limits.stop)
 
     def free(self, walker: Walker, orders: NDArray[np.bool_] | bool = True) -> None:
         """Lets the walker move just these orders, and never frozen ones."""

@@ -104,7 +104,7 @@ class _Rounds:
         crew.adopt(leader, plan)
         before, attempt = leader.violation, 0
         self._weigh(leader, attempt, progress=0)
-        crew.kernel.dispatch(leader.search, batches, len(batches), NATURAL)
+        crew.post(leader, batches, NATURAL)
         plan = leader.current()
         while (plan.rank[0] > before or not (attempt or self._sparing)) and not crew.past(leader, end):
             plan, attempt = self._improved(plan, _NEVER, attempt, end), attempt + 1

@@ -8,6 +8,7 @@ import numpy as np
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.cls.crew import Crew
+from pickrule.engine.cls.kernel.start import WIDEST_LOOK
 from pickrule.engine.cls.kernel.state import Floats, Ints
 from pickrule.engine.cls.neighbours import find_neighbours
 from pickrule.engine.cls.resuming import KEEP_ORDERS, KEEP_PICKERS, KEEP_STARTS, starting_plan
@@ -17,8 +18,9 @@ from pickrule.engine.cls.walker import Walker
 from pickrule.engine.timing.site import APART
 
 _WAVES, _SMALLEST_WAVE = (12, 5, 30, 2), 12
-_SHARE_FOR_NEIGHBOURS, _SHARE_FOR_WAYS = 0.12, 0.15
-_GRACE = 0.5  # seconds past the limit for a first plan, which is worth more than punctuality
+_SHARE_FOR_NEIGHBOURS, _SHARE_FOR_WAYS, _SHARE_FOR_A_WAY = 0.12, 0.15, 0.3
+_GRACE = 0.15  # seconds in which a second way is always begun
+_LONGEST_OVER = 1.0  # seconds past the limit for a first plan, which is worth more than punctuality
 
 
 class _Way(NamedTuple):
@@ -48,7 +50,8 @@ def open_search(crew: Crew) -> Snapshot | None:
     orders = in_line[crew.movable[in_line]]
     waves = _best_waves(crew, apart, orders, tolerances[-1]) if program.guide else 1
     find_neighbours(crew, in_line, len(orders) // waves if waves > 1 else len(in_line), _SHARE_FOR_NEIGHBOURS)
-    _build(crew, [_Way(apart, np.array_split(orders, waves), tolerance) for tolerance in tolerances])
+    if crew.repeatable or not (program.guide and crew.past(first, crew.end)) or crew.best().rank[0]:
+        _build(crew, [_Way(apart, np.array_split(orders, waves), tolerance) for tolerance in tolerances])
     resumed = _build(crew, _resuming(crew, orders, waves, tolerances))
     for walker in crew.walkers:
         walker.counters["scored"], walker.searching = 0, True
@@ -91,18 +94,20 @@ def _resuming(crew: Crew, orders: Ints, waves: int, tolerances: list[float]) -> 
 
 
 def _build(crew: Crew, ways: list[_Way]) -> dict[int, Snapshot]:
-    """Each thread takes two ways, and more while there is time."""
-    until, plans = crew.share_of_rest(_SHARE_FOR_WAYS), dict[int, Snapshot]()
+    """Each thread takes one way, a second unless the first was slow, and more while there is time."""
+    ends = crew.share_of_rest(_SHARE_FOR_WAYS), crew.share_of_rest(_SHARE_FOR_A_WAY / 2)
+    plans = dict[int, Snapshot]()
 
     def build(n: int, walker: Walker) -> None:
         for turn, at in enumerate(range(n % len(ways), len(ways), len(crew.walkers))):
-            if turn < 2 or not crew.past(walker, until):
+            is_wanted = turn == 1 and (crew.repeatable or time.monotonic() < max(ends[1], began + _GRACE))
+            if turn == 0 or is_wanted or not crew.past(walker, ends[0]):
                 crew.adopt(walker, ways[at].start)
-                for wave in ways[at].waves:
-                    _fill_batches(crew, walker, wave, ways[at].tolerance)
+                _fill_batches(crew, walker, ways[at])
                 crew.dispatch(walker)
                 plans.update({at: walker.current()} if n < len(ways) else {})
 
+    began = time.monotonic()
     if ways:
         crew.each(build)
     return dict(sorted(plans.items()))
@@ -113,7 +118,7 @@ def _with_able_pickers(crew: Crew) -> Snapshot:
     program, first = crew.program, crew.walkers[0]
     if program.pickers > 1 and any(contains(formula, ir.PickerOf) for formula in program.formulas):
         alone = np.flatnonzero(crew.movable).astype(np.int32)
-        crew.kernel.dispatch(first.search, alone, len(alone), APART)
+        crew.post(first, alone, APART)
     apart = first.current()
     crew.each(lambda n, walker: crew.adopt(walker, apart))
     return apart
@@ -128,10 +133,14 @@ def _opening_weights(crew: Crew) -> Floats:
     return ranked_weights(sample_changes(crew), [met, broken, *levels])
 
 
-def _fill_batches(crew: Crew, walker: Walker, orders: Ints, tolerance: float) -> None:
-    count, unplaced = len(orders), orders.copy()
+def _fill_batches(crew: Crew, walker: Walker, way: _Way) -> None:
+    done, pace = 0, crew.pace(WIDEST_LOOK, sum(map(len, way.waves)), _SHARE_FOR_A_WAY)
+    until = np.inf if crew.repeatable else max(crew.end, time.monotonic()) + _LONGEST_OVER
     where = np.full(crew.program.orders, crew.program.orders, np.int32)
-    where[orders], walker.counters["seed"] = np.arange(count), -1
-    until = np.inf if crew.repeatable else max(crew.end, time.monotonic()) + _GRACE
-    while count and not crew.past(walker, until):
-        count = crew.kernel.fill_batches(walker.search, unplaced, where, count, tolerance)
+    for orders in way.waves:
+        count, unplaced, done = len(orders), orders.copy(), done + len(orders)
+        where[orders], walker.counters["seed"] = np.arange(count), -1
+        while count and not crew.past(walker, until):
+            count = crew.kernel.fill_batches(
+                walker.search, unplaced, where, count, way.tolerance, pace.at(done - count)
+            )

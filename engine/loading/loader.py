@@ -16,6 +16,7 @@ from pickrule.engine.native.machine import Native, SymbolTable, shared
 # By effort: tries at filling, the work that they may take, and the work of the exact search.
 _EFFORTS = (24, 100_000, 20_000), (600, 1_500_000, 1_000_000), (40_000, 30_000_000, 40_000_000)
 MOST_EFFORT = len(_EFFORTS) - 1
+_MOST_TO_PILE = 6
 _CALL_WORK = 3000  # what Python spends around one answer
 
 
@@ -68,8 +69,11 @@ class Loader:
         too_much = sum(shape.volume * count for shape, count in load) > walls[0] * walls[1] * walls[2]
         if too_much or not all(ways_in(shape, walls) for shape, _ in load):
             return Answer(None, refuted=True)
-        self._set_up(load, walls, mode, seed=effort)
         units = sum(count for _, count in load)
+        if units <= _MOST_TO_PILE and mode == s.ANYHOW and (pile := _piled(load, walls)):
+            self.work += _CALL_WORK
+            return Answer(pile)
+        self._set_up(load, walls, mode, seed=effort)
         for level, (tries, fill_work, exact_work) in enumerate(_EFFORTS[: effort + 1]):
             self.work, self._notes[s.WORK] = self.work + _CALL_WORK, 0
             verdict = s.FOUND if self._fill(self._site.address, tries, fill_work, True) else s.GAVE_UP
@@ -105,6 +109,16 @@ class Loader:
     def _result(self) -> Layout:
         rows = self._site.symbols["best"][: s.BLOCK * self._notes[s.BEST]].reshape(-1, s.BLOCK).tolist()
         return tuple(Block(row[0], tuple(row[1:4]), tuple(row[4:7]), tuple(row[7:])) for row in rows)
+
+
+def _piled(load: Load, walls: Sides) -> Layout | None:
+    """Each unit flat on the one before, the widest lowest. Most small loads need nothing better."""
+    ways = [(ways_in(shape, walls)[0], kind, count) for kind, (shape, count) in enumerate(load)]
+    pile, height = [], 0
+    for size, kind, count in sorted(ways, key=lambda own: -own[0][0] * own[0][1]):
+        pile.append(Block(kind, (0, 0, height), size, (1, 1, count)))
+        height += size[2] * count
+    return tuple(pile) if height <= walls[2] else None
 
 
 def _canonical(load: Load, walls: Sides, mode: int) -> tuple[Sides, list[int]]:

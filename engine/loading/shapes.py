@@ -69,6 +69,9 @@ def upside_down(layout: Layout, height: int) -> Layout:
 def units_of(layout: Layout) -> list[Block]:
     """One by one, from the bottom up."""
 
+    if all(block.counts == (1, 1, 1) for block in layout):
+        return sorted(layout, key=lambda unit: unit.at[::-1])
+
     def each(block: Block) -> Iterator[Block]:
         (x, y, z), (length, width, height) = block.at, block.size
         for i, j, k in product(*map(range, block.counts)):
@@ -79,6 +82,10 @@ def units_of(layout: Layout) -> list[Block]:
 
 def dropped(units: Sequence[Block], walls: Sides) -> list[Block] | None:
     """Lets them fall one after another, each over its own footprint. None if they pass the lid."""
+    if len(units) == 1:
+        return [
+            Block(own.kind, (*own.at[:2], 0), own.size) for own in units if own.size[2] <= walls[2]
+        ] or None
     cells, landed = isqrt(len(units)) // 3 + 1, list[Block]()
     tops: dict[tuple[int, int], dict[tuple[int, int, int, int], int]] = {}  # by cell and footprint
     for unit in units:

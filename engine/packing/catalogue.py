@@ -18,7 +18,7 @@ from pickrule.engine.packing.scales import Scales
 _MOST_PACKINGS = 64  # for one job
 _MOST_STEPS = 100, 3000, 200_000  # of an exhaustive search, by effort
 _ROUNDS = 0, 25, 400  # of improvement
-_SHARE, _WORK_PER_MOVE = 0.25, 4
+_SHARE, _HEAD_START, _WORK_PER_MOVE = 0.25, 0.05, 4
 
 
 @dataclass
@@ -59,12 +59,13 @@ class Catalogue:
         return self.scales.loader.work / _WORK_PER_MOVE / max(limits.moves, 1_000_000)
 
     def add(self, jobs: Iterable[Job]) -> None:
-        """With the least effort."""
-        for n, job in enumerate(job for job in dict.fromkeys(jobs) if job not in self.results):
+        """With the least effort; and while it is behind time, the first packing that turns up will do."""
+        new, began = [job for job in dict.fromkeys(jobs) if job not in self.results], self._spent()
+        for n, job in enumerate(new):
             if n % 256 == 0:
                 self._limits.report(Progress("Packing boxes"))
             self.results[job] = Result()
-            self._work_on(job, effort=0, until=0.5)
+            self._work_on(job, effort=0, until=began + _HEAD_START + self._share * n / len(new))
 
     def refine(self) -> None:
         for effort in range(1, MOST_EFFORT + 1):
@@ -88,7 +89,7 @@ class Catalogue:
         filling = Filling(judge, proofs.resources, result.front, self._limits.seed + effort)
         for packing in earlier:
             filling.consider(packing.crates)
-        filling.in_one_box()
+        filling.in_one_box(go_on)
         if result.is_packed and not go_on():
             return
         result.complete = self._is_proven(proofs, result)

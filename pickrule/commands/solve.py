@@ -13,7 +13,7 @@ from pickrule.plans.result import Result
 from pickrule.terminal.listing import all_as_json, print_all
 from pickrule.terminal.progress import live_progress
 
-_SECONDS_A_LINE = 6e-5  # to write the report, lists and tables
+_SECONDS_A_LINE = 4.5e-5  # to write the report, lists and tables
 
 
 def run(options: Namespace) -> int:

@@ -38,11 +38,11 @@ class Kernel(NamedTuple):
 
     adopt: Callable[[Search, Ints, Ints, Longs, Postings], None]
     find_neighbours: Callable[[Search, Kin, Ints, Floats, int, int, int, int], None]
-    fill_batches: Callable[[Search, Ints, Ints, int, float], int]
+    fill_batches: Callable[[Search, Ints, Ints, int, float, int], int]
     set_reach: Callable[[Search, Ints, Ints], None]
     anneal: Callable[[Search, float, int, Floats, float, Floats], int]
     sample: Callable[[Search, int, Floats, Floats], None]
-    dispatch: Callable[[Search, Ints, int, int], None]
+    dispatch: Callable[[Search, Ints, int, int, int], None]
     offer: Callable[[Search, int, int, int, int], None]
 
 
@@ -55,11 +55,11 @@ def load(search: Search, announce: Callable[[], None]) -> Kernel:
         return Kernel(
             _load(adopt, (state, ints, ints, Pointer(whole), kernel_type(search.plan.postings))),
             _load(find_neighbours, (state, kin, ints, floats, whole, whole, whole, whole)),
-            _load(fill_batches, (state, ints, ints, whole, real)),
+            _load(fill_batches, (state, ints, ints, whole, real, whole)),
             _load(set_reach, (state, ints, ints)),
             _load(anneal, (state, real, whole, floats, real, floats)),
             _load(sample, (state, whole, floats, floats)),
-            _load(dispatch, (state, ints, whole, whole)),
+            _load(dispatch, (state, ints, whole, whole, whole)),
             _load(offer, (state, whole, whole, whole, whole)),
         )
 

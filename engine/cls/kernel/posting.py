@@ -9,7 +9,7 @@ from pickrule.engine.cls.kernel.state import Ints, Search
 from pickrule.engine.cls.kernel.trail import MOST_REPOSTS, begin, change_so_far, finish, repost
 from pickrule.engine.timing.site import NATURAL, TIE_BITS
 
-_PICKERS_TRIED, _MOST_IN_STEP = 48, 10
+PICKERS_TRIED, _MOST_IN_STEP = 48, 10
 _IDLE_ODDS = 32  # against a move that changes no cost, and leaves the plan less tidy
 
 
@@ -168,14 +168,14 @@ def reschedule(search: Search, order: int, allowed: float) -> float:
 
 
 @entry_point
-def dispatch(search: Search, batches: Ints, count: int, turn: int) -> None:
+def dispatch(search: Search, batches: Ints, count: int, turn: int, tries: int) -> None:
     """Gives each batch, one after another, this turn and the picker with whom it does least harm."""
     plan, times, pickers = search.plan, search.times, search.plan.counters[0]["pickers"]
     for at in range(count):
-        batch, first = batches[at], any_below(plan, pickers) if pickers > _PICKERS_TRIED else 0
+        batch, first = batches[at], any_below(plan, pickers) if pickers > tries else 0
         least, soonest, chosen = np.inf, 0, 0
         begin(search)
-        for attempt in range(min(pickers, _PICKERS_TRIED)):
+        for attempt in range(min(pickers, tries)):
             picker = search.reach.pickers[(first + attempt) % pickers]
             plan.counters[0]["reposts"] = 0
             repost(search, batch, picker, turn, 0)

@@ -7,8 +7,8 @@ from pickrule.engine.cls.kernel.compiling import entry_point, inlined
 from pickrule.engine.cls.kernel.state import Floats, Ints, Kin, Plan, Search
 from pickrule.engine.cls.kernel.trail import begin, finish, foresee, step
 
-_STRANGERS_TRIED = 24
-_LAST_LOOK = 1000
+WIDEST_LOOK = 52  # orders tried for each place in a batch: the neighbours of two, and some strangers
+_LAST_LOOKS = 20  # times as many, before it calls a batch full
 _PLACED_AT_ONCE = 16
 
 
@@ -70,7 +70,7 @@ def _holds(near: Ints, row: int, width: int, order: int) -> bool:
 
 
 @entry_point
-def fill_batches(search: Search, unplaced: Ints, where: Ints, count: int, tolerance: float) -> int:
+def fill_batches(search: Search, unplaced: Ints, where: Ints, count: int, tolerance: float, look: int) -> int:
     """Grows batches, each from one order, while an order can join for less than `tolerance`.
 
     The first `count` of `unplaced` are the orders that are still alone, and `where` is each one's index
@@ -78,7 +78,7 @@ def fill_batches(search: Search, unplaced: Ints, where: Ints, count: int, tolera
     """
     plan, counters = search.plan, search.plan.counters[0]
     for _ in range(min(count, _PLACED_AT_ONCE)):
-        chosen, policy = _next_to_join(search, unplaced, where, count, tolerance)
+        chosen, policy = _next_to_join(search, unplaced, where, count, tolerance, look)
         if chosen < 0:
             chosen = counters["seed"] = unplaced[count - 1]
         else:
@@ -96,13 +96,15 @@ def fill_batches(search: Search, unplaced: Ints, where: Ints, count: int, tolera
 
 
 @inlined
-def _next_to_join(search: Search, unplaced: Ints, where: Ints, count: int, least: float) -> tuple[int, int]:
+def _next_to_join(
+    search: Search, unplaced: Ints, where: Ints, count: int, least: float, look: int
+) -> tuple[int, int]:
     """The best order and policy for the growing batch, or -1. It looks further only if it finds none."""
     plan, reach = search.plan, search.reach
     seed, latest = plan.counters[0]["seed"], plan.counters[0]["latest"]
     chosen, chosen_policy, offset = -1, 0, any_below(plan, count)
-    for option in range(2 * reach.width + min(count, _LAST_LOOK) if seed >= 0 else 0):
-        if option >= 2 * reach.width + _STRANGERS_TRIED and chosen >= 0:
+    for option in range(2 * reach.width + min(count, _LAST_LOOKS * look) if seed >= 0 else 0):
+        if option >= look and chosen >= 0:
             break
         if option < 2 * reach.width:
             other = reach.near[(seed if option % 2 else latest) * reach.width + option // 2]
