@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.exact import Number, written
+from pickrule.engine.analysis.demands import releases
 from pickrule.engine.analysis.program import Program
-from pickrule.engine.conflicts.demands import releases
 from pickrule.engine.conflicts.hopeless import hopeless
 from pickrule.engine.outcome import Limits
 from pickrule.engine.whatif import STOCK, WhatIf

@@ -11,6 +11,7 @@ from pickrule.dsl.exact import Number, plain
 from pickrule.outputs.writing import write_atomically
 
 FORMAT = 1
+_AS_THEY_ARE = int, str, float, dict, type(None)
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
 
 
@@ -186,10 +187,14 @@ class Plan:
 
 
 def _as_json(value: Any) -> Any:
-    if value is None or isinstance(value, str | int | float | dict):
+    if isinstance(value, _AS_THEY_ARE):
         return value
     if isinstance(value, tuple):
-        return [_as_json(item) for item in value]
-    if isinstance(value, Fraction):
+        return [item if type(item) in _AS_THEY_ARE else _as_json(item) for item in value]
+    if type(value) is Fraction:
         return plain(value)
-    return {key: _as_json(item) for key, item in vars(value).items() if item is not None or key == "rule"}
+    return {
+        key: item if type(item) in _AS_THEY_ARE else _as_json(item)
+        for key, item in vars(value).items()
+        if item is not None or key == "rule"
+    }

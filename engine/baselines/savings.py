@@ -100,9 +100,11 @@ class Savings:
     ways: Sequence[Callable[[_Wave], Batches]]
 
     def solve(self, analysis: Analysis, limits: Limits) -> Outcome:
-        began, batcher, outcomes = time.monotonic(), Batcher(analysis), []
+        began, batcher, outcomes = time.monotonic(), Batcher(analysis), list[Outcome]()
         limits.report(Progress("Comparing pairs"))
         for way in self.ways:
+            if outcomes and (limits.stop.is_set() or (not limits.moves and limits.seconds_left < 0)):
+                break
             batches, queue = Batches(), batcher.queue
             while (
                 queue

@@ -6,6 +6,7 @@ from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.monotone import waiting_can_help
 from pickrule.engine.analysis.program import Program
+from pickrule.engine.cls.bundles import bundles_of
 from pickrule.engine.cls.kernel import anneal as a
 from pickrule.engine.cls.kernel.state import Floats
 
@@ -21,7 +22,9 @@ def _usual(program: Program) -> Floats:
     shares = np.array([_USUAL[kind] for kind in range(a.KINDS)])
     shares[a.LEAVE] *= program.model.leave_out
     shares[a.REPOLICY] *= program.policies > 1
-    shares[a.BUNDLES] *= bool(program.model.packings.bundles) and program.orders > 1
+    shares[a.BUNDLES] *= (bool(bundles_of(program)) and program.orders > 1) * (
+        1 if program.model.packings.bundles else 0.5
+    )
     shares[a.REPOST] *= program.pickers > 0 or waiting_can_help(program)
     shares[a.TIMELY_SWAP] *= program.orders > 1 and any(contains(f, ir.Start) for f in program.formulas)
     # Packings are seldom worth changing, and each try costs a whole move.

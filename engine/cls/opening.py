@@ -7,6 +7,7 @@ import numpy as np
 
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
+from pickrule.engine.cls.bundles import leaders_of
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.kernel.start import WIDEST_LOOK
 from pickrule.engine.cls.kernel.state import Floats, Ints
@@ -47,15 +48,25 @@ def open_search(crew: Crew) -> Snapshot | None:
     hard = weights[: first.search.rules.hard]
     tolerances = [0.0, hard.min() / 2] if len(hard) and (program.levels or program.guide) else [0.0]
     apart, in_line = _with_able_pickers(crew), _in_line(crew)
-    orders = in_line[crew.movable[in_line]]
-    waves = _best_waves(crew, apart, orders, tolerances[-1]) if program.guide else 1
+    orders, start = in_line[crew.movable[in_line]], _in_companies(crew, apart)
+    waves = _best_waves(crew, start, orders, tolerances[-1]) if program.guide else 1
+    crew.each(lambda n, walker: crew.adopt(walker, apart) if program.guide else None)
     find_neighbours(crew, in_line, len(orders) // waves if waves > 1 else len(in_line), _SHARE_FOR_NEIGHBOURS)
     if crew.repeatable or not (program.guide and crew.past(first, crew.end)) or crew.best().rank[0]:
-        _build(crew, [_Way(apart, np.array_split(orders, waves), tolerance) for tolerance in tolerances])
+        _build(crew, [_Way(start, np.array_split(orders, waves), tolerance) for tolerance in tolerances])
     resumed = _build(crew, _resuming(crew, orders, waves, tolerances))
     for walker in crew.walkers:
         walker.counters["scored"], walker.searching = 0, True
     return min(resumed.values(), key=lambda plan: plan.rank, default=None)
+
+
+def _in_companies(crew: Crew, apart: Snapshot) -> Snapshot:
+    leaders = leaders_of(crew.program.model)
+    if not leaders:
+        return apart
+    batch_of = apart.batch_of.copy()
+    batch_of[: len(leaders)] = batch_of[leaders]
+    return apart.regrouped(batch_of, apart.policy)
 
 
 def _in_line(crew: Crew) -> Ints:
@@ -67,13 +78,12 @@ def _in_line(crew: Crew) -> Ints:
     return np.argsort(urgency, kind="stable").astype(np.int32)
 
 
-def _best_waves(crew: Crew, apart: Snapshot, orders: Ints, tolerance: float) -> int:
+def _best_waves(crew: Crew, start: Snapshot, orders: Ints, tolerance: float) -> int:
     """Alone, orders cannot tell how far apart in time they may be and still share a batch. Trial can."""
     counts = [*(waves for waves in _WAVES if len(orders) >= waves * _SMALLEST_WAVE), 1]
     if len(counts) == 1:
         return 1
-    plans = _build(crew, [_Way(apart, np.array_split(orders, waves), tolerance) for waves in counts])
-    crew.each(lambda n, walker: crew.adopt(walker, apart))
+    plans = _build(crew, [_Way(start, np.array_split(orders, waves), tolerance) for waves in counts])
     return counts[min(plans, key=lambda at: plans[at].rank)]
 
 

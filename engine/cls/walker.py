@@ -8,6 +8,7 @@ from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.model import Model
 from pickrule.engine.analysis.monotone import waiting_can_help
 from pickrule.engine.analysis.program import Program
+from pickrule.engine.cls.bundles import bundles_of
 from pickrule.engine.cls.choices import choices_of, decided
 from pickrule.engine.cls.kernel import state
 from pickrule.engine.cls.kernel.anneal import TALLY_SIZE
@@ -82,7 +83,7 @@ class Walker:
                 _ints(orders * neighbours),
                 _ints(orders),
                 _ints(max(program.pickers, 1)),
-                np.array(program.model.packings.bundles, np.int32),
+                np.array(bundles_of(program), np.int32),
             ),
             state.Trail(
                 _ints(slots),

@@ -12,11 +12,11 @@ from pickrule.dsl.model import Model, Rule
 from pickrule.dsl.time.physics import frozen_plan
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
+from pickrule.engine.analysis.demands import Demand, companies, deadlines, releases
 from pickrule.engine.analysis.kinks import never_gains_by_waiting
 from pickrule.engine.analysis.monotone import joining, only_worsens
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.analysis.trends import RISES
-from pickrule.engine.conflicts.demands import Demand, companies, deadlines, releases
 from pickrule.engine.outcome import Conflict, Proof
 from pickrule.engine.routing.routes import measured
 from pickrule.engine.scorer import Draft, breaches, decisions_from, with_durations

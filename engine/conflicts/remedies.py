@@ -14,8 +14,8 @@ from pickrule.dsl.diagnostics import Place
 from pickrule.dsl.evaluate import DataFault, Evaluator, constant
 from pickrule.dsl.exact import DECIMALS, Number, tidy, written
 from pickrule.dsl.model import Rule
+from pickrule.engine.analysis.demands import parts_of
 from pickrule.engine.conflicts.attempts import Attempts
-from pickrule.engine.conflicts.demands import parts_of
 from pickrule.engine.outcome import Change
 from pickrule.engine.scorer import with_durations
 

@@ -10,10 +10,10 @@ from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.model import Rule
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.counts import reads_only_policies
+from pickrule.engine.analysis.demands import companies
 from pickrule.engine.analysis.monotone import only_worsens
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.analysis.trends import RISES, Trends
-from pickrule.engine.conflicts.demands import companies
 from pickrule.engine.conflicts.hopeless import takes_longer_with_more
 from pickrule.engine.outcome import Conflict, Limits, Progress, Proof, Unsuitable
 from pickrule.engine.scorer import score

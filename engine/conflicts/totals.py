@@ -14,11 +14,11 @@ from pickrule.dsl.model import Rule
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.counts import Policies, reads_only_policies
+from pickrule.engine.analysis.demands import deadlines
 from pickrule.engine.analysis.linear import reads_plan
 from pickrule.engine.analysis.margins import Load, Margins
 from pickrule.engine.analysis.program import Analysis, Program
 from pickrule.engine.analysis.ranges import Range
-from pickrule.engine.conflicts.demands import deadlines
 from pickrule.engine.outcome import Conflict, Proof
 from pickrule.engine.partition.bench import Bench, Workshop, workshop_of
 from pickrule.engine.partition.columns import Columns

@@ -13,7 +13,7 @@ from pickrule.plans.result import Result
 from pickrule.terminal.listing import all_as_json, print_all
 from pickrule.terminal.progress import live_progress
 
-_SECONDS_A_LINE = 4.5e-5  # to write the report, lists and tables
+_SECONDS_A_LINE, _WITH_BOXES = 4.5e-5, 3  # to write the report, lists and tables
 
 
 def run(options: Namespace) -> int:
@@ -24,6 +24,7 @@ def run(options: Namespace) -> int:
         raise error(None, "only the engine `csp` can list every plan", "Leave out --engine, or --all.")
     settings = settings_for(problem, options).overridden(engine="csp" if options.all else None)
     writing = _SECONDS_A_LINE * len(problem._model.data.line_parts) * bool(out)
+    writing *= _WITH_BOXES if problem._model.boxing else 1
     settings = replace(settings, time_limit=max(settings.time_limit - writing, settings.time_limit / 2))
     with live_progress(pickrule._IMPORTED) as watcher:
         results = problem._results(settings, pickrule._IMPORTED, watcher, options.all, options.best_effort)

@@ -14,8 +14,8 @@ from pickrule.dsl.exact import Number, written
 from pickrule.dsl.floor.grounds import Aisles
 from pickrule.dsl.model import Rule
 from pickrule.dsl.tree import contains, walk
+from pickrule.engine.analysis.demands import parts_of
 from pickrule.engine.analysis.tabulate import attempt
-from pickrule.engine.conflicts.demands import parts_of
 from pickrule.engine.picking import with_geometry
 from pickrule.engine.scorer import with_durations
 from pickrule.plan import Pick

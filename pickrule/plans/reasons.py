@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from pickrule.dsl.diagnostics import error, suggest
 from pickrule.dsl.exact import Number
-from pickrule.engine.conflicts.demands import releases
+from pickrule.engine.analysis.demands import releases
 from pickrule.engine.whatif import Trial, WhatIf
 from pickrule.plans.result import Result
 

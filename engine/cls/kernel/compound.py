@@ -20,7 +20,7 @@ from pickrule.engine.cls.kernel.trail import (
 
 _LONGEST_CHAIN = 6
 _MEMBERS_TRIED = 12
-_TARGETS_TRIED = 24
+_TARGETS_TRIED, _MOST_TO_EVEN_UP = 24, 3
 
 
 @inlined
@@ -136,7 +136,7 @@ def regroup(search: Search, order: int, allowed: float) -> float:
 
 @separate
 def move_bundles(search: Search, order: int, allowed: float) -> float:
-    """Sends all that a batch has of a bundle elsewhere, most often in exchange for another."""
+    """Sends all that a batch has of a bundle elsewhere, most often in exchange for others."""
     plan, bundle = search.plan, search.reach.bundle
     home, target = plan.batch_of[order], some_target(search, order)
     if home == target:
@@ -145,7 +145,12 @@ def move_bundles(search: Search, order: int, allowed: float) -> float:
     other = member(plan, target, any_below(plan, plan.size[target])) if trades else order
     trades = bundle[other] != bundle[order] and search.reach.is_movable[other] > 0
     begin(search)
-    for side in range(1 + trades):
+    size, evens_up = plan.size[target], any_below(plan, 2)
+    for side in range(1 + trades * (1 + evens_up * _MOST_TO_EVEN_UP)):
+        if side > 1:
+            other = member(plan, target, any_below(plan, plan.size[target]))
+            if plan.size[target] <= size or bundle[other] == bundle[order]:
+                continue
         source, wanted = (target, bundle[other]) if side else (home, bundle[order])
         for position in range(plan.size[source] - 1, -1, -1):
             piece = member(plan, source, position)

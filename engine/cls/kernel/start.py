@@ -3,9 +3,10 @@
 import numpy as np
 
 from pickrule.engine.cls.kernel.chance import any_below
-from pickrule.engine.cls.kernel.compiling import entry_point, inlined
+from pickrule.engine.cls.kernel.compiling import entry_point, inlined, separate
+from pickrule.engine.cls.kernel.plan import member, rescore
 from pickrule.engine.cls.kernel.state import Floats, Ints, Kin, Plan, Search
-from pickrule.engine.cls.kernel.trail import begin, finish, foresee, step
+from pickrule.engine.cls.kernel.trail import begin, carry, change_since, finish, foresee
 
 WIDEST_LOOK = 52  # orders tried for each place in a batch: the neighbours of two, and some strangers
 _LAST_LOOKS = 20  # times as many, before it calls a batch full
@@ -73,26 +74,46 @@ def _holds(near: Ints, row: int, width: int, order: int) -> bool:
 def fill_batches(search: Search, unplaced: Ints, where: Ints, count: int, tolerance: float, look: int) -> int:
     """Grows batches, each from one order, while an order can join for less than `tolerance`.
 
-    The first `count` of `unplaced` are the orders that are still alone, and `where` is each one's index
-    in it. It places a few, and returns how many are then alone.
+    The first `count` of `unplaced` are the orders still to place, each alone or with those that it must
+    stay with, and `where` is each one's index in it. It places a few, and returns how many are left.
     """
     plan, counters = search.plan, search.plan.counters[0]
-    for _ in range(min(count, _PLACED_AT_ONCE)):
+    for _ in range(_PLACED_AT_ONCE):
+        if count == 0:
+            break
         chosen, policy = _next_to_join(search, unplaced, where, count, tolerance, look)
-        if chosen < 0:
-            chosen = counters["seed"] = unplaced[count - 1]
+        is_seed = chosen < 0
+        counters["latest"] = chosen = unplaced[count - 1] if is_seed else chosen
+        for position in range(plan.size[plan.batch_of[chosen]]):
+            order = member(plan, plan.batch_of[chosen], position)
+            if where[order] < count:
+                count -= 1
+                unplaced[where[order]] = unplaced[count]
+                where[unplaced[count]] = where[order]
+                where[order] = plan.orders
+        if is_seed:
+            counters["seed"] = chosen
         else:
-            batch = plan.batch_of[counters["seed"]]
-            begin(search)
-            plan.policy[batch] = policy
-            step(search, chosen, batch)
-            finish(search, True)
-        counters["latest"] = chosen
-        count -= 1
-        unplaced[where[chosen]] = unplaced[count]
-        where[unplaced[count]] = where[chosen]
-        where[chosen] = plan.orders
+            _merge(search, chosen, policy, True)
     return count
+
+
+@separate
+def _merge(search: Search, order: int, policy: int, keep: bool) -> float:
+    """What it changes if the order joins the growing batch, with all that share its own."""
+    plan = search.plan
+    home, batch = plan.batch_of[order], plan.batch_of[plan.counters[0]["seed"]]
+    if home == batch:
+        return np.inf
+    begin(search)
+    former, plan.policy[batch] = plan.policy[batch], policy
+    while plan.size[home]:
+        carry(search, member(plan, home, 0), batch)
+    rescore(search.rules, home, batch)
+    change = change_since(search.rules, search.trail.before)
+    plan.policy[batch] = policy if keep else former
+    finish(search, keep)
+    return change
 
 
 @inlined
@@ -111,7 +132,10 @@ def _next_to_join(
         else:
             other = unplaced[(offset + option) % count]
         for policy in range(plan.policies if where[other] < count else 0):
-            seen = foresee(search, other, plan.batch_of[seed], policy, least)
+            if plan.size[plan.batch_of[other]] == 1:
+                seen = foresee(search, other, plan.batch_of[seed], policy, least)
+            else:
+                seen = _merge(search, other, policy, False) if option < 2 * reach.width + look else np.inf
             if seen < least:
                 chosen, chosen_policy, least = other, policy, seen
     return chosen, chosen_policy
