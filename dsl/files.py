@@ -14,9 +14,13 @@ from pickrule.dsl.limits import FILE_BYTES, Limit
 
 @dataclass
 class Desk:
-    """`unsaved` stands in for files that are open in an editor. `read` gathers each file's first stamp."""
+    """`read` gathers each file's first stamp.
+
+    `unsaved` stands in for files that are open in an editor, and `sent` for the whole disk.
+    """
 
     unsaved: Mapping[Path, str] = field(default_factory=dict)
+    sent: Mapping[str, bytes] | None = None
     read: dict[Path, tuple[int, int] | None] = field(default_factory=dict)
     digests: list[str] = field(default_factory=list)  # of all that was read
 
@@ -44,8 +48,12 @@ def stamp(path: Path) -> tuple[int, int] | None:
 
 
 def read_bytes(path: Path, named_at: Place | None, limit: Limit = FILE_BYTES) -> bytes:
+    if (desk := _desk.get()) and desk.sent is not None:
+        if path.as_posix() not in desk.sent:
+            raise error(named_at, f"{path} could not be read", "Check the path.")
+        return desk.sent[path.as_posix()]
     try:
-        desk, (_, size) = _desk.get(), stamp(path) or (0, 0)
+        _, size = stamp(path) or (0, 0)
         if desk and (text := desk.unsaved.get(path.resolve())) is not None:
             return text.encode(errors="replace")
         limit.check(size, Place(str(path)))

@@ -14,10 +14,10 @@ from lark import __version__ as lark_version
 from pickrule.dsl import cache as stored
 from pickrule.dsl import syntax as s
 from pickrule.dsl.diagnostics import InputError, error
+from pickrule.dsl.limits import EXPRESSION_DEPTH, EXPRESSION_LETTERS
 from pickrule.dsl.spec.document import Scalar
 from pickrule.dsl.spec.pasted import straightened
 
-_DEEPEST = 100
 _CLOSERS = {"(": ")", "[": "]"}
 
 # What people bring from Excel, SQL and C, matched at the point where parsing stopped.
@@ -72,6 +72,7 @@ def parse_head(scalar: Scalar) -> tuple[s.Loop | s.Filter, ...]:
 
 
 def _parse(scalar: Scalar, start: str) -> list[Any]:
+    EXPRESSION_LETTERS.check(len(scalar.text), scalar.place)
     try:
         tree = _parser().parse(scalar.text, start=start)
     except UnexpectedInput as fault:
@@ -86,9 +87,8 @@ def _build(tree: Tree[Token] | Token | None, scalar: Scalar, depth: int) -> Any:
         return None
     if isinstance(tree, Token):
         return s.Name(scalar.place_of(tree.start_pos or 0, tree.end_pos or 0), str(tree))
-    if depth > _DEEPEST:
-        remedy = "Use a list with `in`, a look-up table, or `define` for its parts."
-        raise error(scalar.place, f"this expression nests more than {_DEEPEST} deep", remedy)
+    if depth > EXPRESSION_DEPTH.most:
+        raise EXPRESSION_DEPTH.refusal(scalar.place)
     start, end = tree.meta.start_pos, tree.meta.end_pos
     at = scalar.place_of(start, end), " ".join(scalar.text[start:end].split())
     parts = [_build(child, scalar, depth + 1) for child in tree.children]

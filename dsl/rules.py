@@ -9,6 +9,7 @@ from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import CONDITION
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, Problems, error
 from pickrule.dsl.guards import emptied_by_skips, not_skipped
+from pickrule.dsl.limits import INSTANCES
 from pickrule.dsl.membership import with_known_batches
 from pickrule.dsl.model import Rule
 from pickrule.dsl.parts import emptied_by_waiting, settled
@@ -23,6 +24,7 @@ from pickrule.dsl.spec.records import RuleSpec, Spec
 from pickrule.dsl.spec.templates import Arguments, Part, expand
 from pickrule.dsl.syntax import Name
 from pickrule.dsl.tree import contains, rebuild
+from pickrule.dsl.workload import workload
 
 
 def resolve_rule(written: RuleSpec, spec: Spec, resolver: Resolver, arguments: Arguments = ()) -> Rule:
@@ -84,8 +86,13 @@ def _settled(rule: Rule, world: World) -> Rule:
     whole = _with_defaults(whole) if emptied else whole
     body, factor = whole.body.args
     rule = replace(rule, clauses=whole.clauses, body=body, weight=rule.weight and factor)
+    _check_size(rule.cost, data, rule.place)
     check_data(rule.cost, data)
     return rule
+
+
+def _check_size(cost: e.Expr, data: Dataset, place: Place) -> None:
+    INSTANCES.check(workload(cost, data), place)
 
 
 def _with_defaults(node: Any) -> Any:
@@ -149,5 +156,6 @@ def build_duration(spec: Spec, resolver: Resolver, world: World) -> tuple[e.Var,
     duration = with_known_batches(settled(duration, data, world.leave_out), data.links["order"])
     if world.schedule and contains(duration, (e.StartOf, e.BatchOf, e.Planned, e.Batches, e.BatchesOf)):
         raise looks_beyond_its_batch(name.place)
-    check_data(e.total((e.For(batch, e.Batches()),), duration), data)
+    _check_size(work := e.total((e.For(batch, e.Batches()),), duration), data, name.place)
+    check_data(work, data)
     return batch, duration

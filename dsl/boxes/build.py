@@ -12,6 +12,7 @@ from pickrule.dsl.data.types import CONDITION, Field, Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, error
 from pickrule.dsl.evaluate import DataFault, Evaluator
 from pickrule.dsl.exact import written
+from pickrule.dsl.limits import UNITS
 from pickrule.dsl.model import Rule
 from pickrule.dsl.resolve.resolver import Resolver, Scope
 from pickrule.dsl.resolve.values import Operand
@@ -20,7 +21,7 @@ from pickrule.dsl.syntax import Attribute, Name
 from pickrule.dsl.tree import contains, walk
 
 _SIDES = ("length", "width", "height")
-_MOST_UNITS, _LONGEST = 2_000_000, 10**9
+_LONGEST = 10**9
 _FAULTS_SHOWN = 5
 
 
@@ -50,10 +51,7 @@ def _units(data: Dataset) -> list[int]:
             remedy = "Give a whole number above 0, or leave the row out with the table's `where`."
             raise error(column.locate(line), message, remedy)
         units[line] = int(quantity)
-    if sum(units) > _MOST_UNITS:
-        place = column.locate(units.index(max(units)))
-        message = f"there are {sum(units):,} units to pack, and the limit is {_MOST_UNITS:,}"
-        raise error(place, message, "Count small parts by the pack, or plan fewer orders at once.")
+    UNITS.check(sum(units), column.locate(units.index(max(units))))
     return units
 
 

@@ -13,6 +13,7 @@ from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.types import CONDITION, TEXT
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Problems, error, suggest, together
 from pickrule.dsl.evaluate import constant
+from pickrule.dsl.limits import EXPRESSION_PARTS
 from pickrule.dsl.parser import parse_expression
 from pickrule.dsl.resolve import collections, operators
 from pickrule.dsl.resolve.boxes import NEEDS_BOXES, all_boxes
@@ -50,6 +51,7 @@ class Resolver:
         has_distances = bool(spec.layout and spec.layout.kind != "sequence")
         self.fields = Fields(world, spec.definitions, has_distances, self.defined) if world else None
         self._open: list[str] = []  # the params and definitions being resolved
+        self._outermost, self._parts, self._depth = spec.place, 0, 0
 
     def operand(self, syntax: s.Syntax, scope: Scope) -> Operand:
         """A template's parameter is known by the argument that the user wrote for it."""
@@ -112,6 +114,16 @@ class Resolver:
         return e.Let(value.type, var, owner, value)
 
     def _resolve(self, syntax: s.Syntax, scope: Scope) -> Value:
+        if not self._depth:
+            self._outermost, self._parts = syntax.place, 0
+        self._parts, self._depth = self._parts + 1, self._depth + 1
+        try:
+            EXPRESSION_PARTS.check(self._parts, self._outermost)
+            return self._resolved(syntax, scope)
+        finally:
+            self._depth -= 1
+
+    def _resolved(self, syntax: s.Syntax, scope: Scope) -> Value:
         def part(inner: s.Syntax) -> Operand:
             return self.operand(inner, scope)
 
@@ -239,7 +251,7 @@ class Resolver:
             ):
                 return value
         except InputError:
-            pass
+            EXPRESSION_PARTS.check(self._parts, self._outermost)
         return e.Const(TEXT, scalar.text, scalar.place)
 
     @contextmanager

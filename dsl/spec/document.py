@@ -10,6 +10,7 @@ from itertools import accumulate
 import yaml
 
 from pickrule.dsl.diagnostics import InputError, Place, Problems, closest, error, suggest
+from pickrule.dsl.limits import ALIASED, YAML_DEPTH
 from pickrule.dsl.spec.mistakes import explain
 from pickrule.dsl.spec.pasted import retyped, unwrapped, with_plain_spaces
 from pickrule.dsl.spec.quoting import balanced, requoted
@@ -118,9 +119,7 @@ def _parsed(file: str, text: str, problems: Problems | None) -> Node:
     except yaml.YAMLError as fault:
         raise explain(fault, lambda at: source.place(at, at + 1)) from None
     except RecursionError:
-        raise error(
-            Place(file), "this file nests too deeply, or an alias holds itself", "Flatten it."
-        ) from None
+        raise YAML_DEPTH.refusal(Place(file)) from None
     if problems is None:
         own.refuse_any()
     return node
@@ -137,21 +136,29 @@ def _compose(text: str) -> yaml.Node | None:
 class _Converter:
     def __init__(self, source: Source, problems: Problems) -> None:
         self._source, self._problems, self._done = source, problems, dict[int, Node]()
+        self._sizes, self._count, self._repeated, self._depth = dict[int, int](), 0, 0, 0
 
     def convert(self, node: yaml.Node) -> Node:
-        if id(node) not in self._done:
-            start, end = node.start_mark.index, node.end_mark.index
-            if isinstance(node, yaml.ScalarNode):
-                self._done[id(node)] = Scalar(
-                    node.value if node.style else unwrapped(node.value), self._source, start, end
-                )
-            elif isinstance(node, yaml.SequenceNode):
-                self._done[id(node)] = Sequence(
-                    tuple(map(self.convert, node.value)), self._source.place(start, end)
-                )
-            else:
-                self._done[id(node)] = self._mapping(node)
+        if id(node) in self._done:
+            self._count += self._sizes[id(node)]
+            self._repeated += self._sizes[id(node)]
+            ALIASED.check(self._repeated, self._done[id(node)].place)
+        else:
+            before, self._count = self._count, self._count + 1
+            self._done[id(node)] = self._converted(node)
+            self._sizes[id(node)] = self._count - before
         return self._done[id(node)]
+
+    def _converted(self, node: yaml.Node) -> Node:
+        start, end = node.start_mark.index, node.end_mark.index
+        if isinstance(node, yaml.ScalarNode):
+            return Scalar(node.value if node.style else unwrapped(node.value), self._source, start, end)
+        place, self._depth = self._source.place(start, end), self._depth + 1
+        YAML_DEPTH.check(self._depth, place)
+        is_list = isinstance(node, yaml.SequenceNode)
+        found = Sequence(tuple(map(self.convert, node.value)), place) if is_list else self._mapping(node)
+        self._depth -= 1
+        return found
 
     def _mapping(self, node: yaml.Node) -> Mapping:
         mapping = Mapping({}, {}, self._source.place(node.start_mark.index, node.end_mark.index))

@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from pickrule.dsl.decoding import decode
-from pickrule.dsl.diagnostics import Diagnostic, Place, Problems, error, suggest
+from pickrule.dsl.diagnostics import Diagnostic, InputError, Place, Problems, error, suggest
 from pickrule.dsl.files import read_bytes
+from pickrule.dsl.limits import INCLUDES, SPEC_BYTES
 from pickrule.dsl.spec.document import (
     Mapping,
     Scalar,
@@ -53,6 +54,7 @@ def spec_within(root: Mapping, base: Spec, path: Path, problems: Problems) -> Sp
 class _Reader:
     def __init__(self, spec: Spec, notes: list[Diagnostic], problems: Problems) -> None:
         self.spec, self._notes, self._problems = spec, notes, problems
+        self._includes = 0
 
     @contextmanager
     def _needed(self) -> Iterator[None]:
@@ -63,7 +65,7 @@ class _Reader:
         self.spec.is_whole &= self._problems.failures == before
 
     def open(self, path: Path, named_at: Place | None) -> Mapping:
-        text = decode(read_bytes(path, named_at), str(path), self._notes)
+        text = decode(read_bytes(path, named_at, SPEC_BYTES), str(path), self._notes)
         document = parse_document(str(path), text, self._problems)
         if not isinstance(document, Mapping):
             remedy = f"A spec is a YAML file that starts with `pickrule: {VERSION}`."
@@ -104,6 +106,13 @@ class _Reader:
 
     def _include(self, named: Scalar, chain: tuple[Path, ...]) -> None:
         path, included = chain[-1].parent / named.text.replace("\\", "/"), None
+        self._includes += 1
+        if self._includes > INCLUDES.most:
+            self._problems.add(
+                INCLUDES.refusal(named.place) if self._includes == INCLUDES.most + 1 else InputError()
+            )
+            self.spec.is_whole = False
+            return
         with self._problems.caught():
             opened = self.open(path, named.place)
             if any(path.resolve() == earlier.resolve() for earlier in chain):

@@ -139,6 +139,26 @@ _COMMANDS: dict[str, tuple[str, *tuple[Options, ...]]] = {
         _budget("for each objective"),
         _JSON,
     ),
+    "sweep": (
+        "Solve every combination of some params and tables, and chart the costs.",
+        _SPEC,
+        _value("--set", "PARAM=A,B", "the values to try", action="append", default=[]),
+        _value("--table", "NAME=FILES", "the files to try; quote a pattern", action="append", default=[]),
+        _ENGINE,
+        _budget("for each solve")
+        | _value("--workers", "N", "threads for each solve; 1 by default", type=int),
+        _flag("--best-effort", "if not every order can be planned, plan as many as can be"),
+        _value("--jobs", "N", "solves at once; as many as the cores allow by default", type=int),
+        _value("--cluster", "ADDRESS", "solve on the Dask cluster whose scheduler is there"),
+        _value(
+            "--out",
+            "DIR",
+            "for the results, and to resume from; `sweep` by default",
+            type=Path,
+            default=Path("sweep"),
+        ),
+        _JSON,
+    ),
     "rules": (
         "List the library's templates, or show one.",
         _value("name", "NAME", "a template, or a word to look for", nargs="?"),

@@ -14,7 +14,7 @@ from pickrule.dsl.alone import check_without_data
 from pickrule.dsl.build import Memo, build_model, check_table_names
 from pickrule.dsl.data.sheet import KEY_OF, KEYLESS, Sheet
 from pickrule.dsl.diagnostics import Diagnostic, Problems, error, suggest, together
-from pickrule.dsl.files import stamp
+from pickrule.dsl.files import Desk, reading_at, stamp
 from pickrule.dsl.resolve.resolver import Resolver
 from pickrule.dsl.spec.document import Node, Scalar, parse_document
 from pickrule.dsl.spec.reader import read_spec
@@ -130,6 +130,15 @@ def examine(
     # Notes come with errors too, as a column that was hidden or ignored is often the cause.
     found.diagnostics = (*in_order(problems.found), *dict.fromkeys(notes))
     return found
+
+
+def files_named(request: Request) -> list[Path]:
+    """The spec, its includes and its tables, of which it reads only the first two."""
+    with reading_at(Desk()) as desk:
+        spec = read_spec(request.path, [], Problems())
+    sources = {name: own.source for name, own in spec.tables.items()} | {"": spec.book and spec.book.source}
+    sources |= {name: Path(file) for name, file in request.tables.items()}
+    return list(dict.fromkeys([*desk.read, *(own for own in sources.values() if isinstance(own, Path))]))
 
 
 def build(

@@ -31,7 +31,7 @@ def in_turn(objective: Sequence[Number | None]) -> str:
     return ", then ".join("unknown" if cost is None else written(cost) for cost in objective)
 
 
-def short(number: Number) -> str:
+def short(number: Number | float) -> str:
     """For a glance: with thousands marked, and few decimals."""
     size = abs(float(number))
     return f"{float(number):,.{1 if size >= 100 else 3 if size >= 1 else 6}f}".rstrip("0").rstrip(".")

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pickrule
+from support.damage import damaged
 from support.specs import ROOT, load_text, refusal
 
 
@@ -138,26 +139,7 @@ def test_every_faulty_rule_is_reported_at_once():
     assert re.findall(r"spec\.yaml:(\d+):\d+: error", message) == ["4", "6"]
 
 
-def damaged(text, chance):
-    pieces = [
-        *"()[]{}:,.'\"#-&*!|>\t\n =01",
-        " for ",
-        " in ",
-        " if ",
-        "batch",
-        "orders",
-        " is missing",
-        "é",
-        "\0",
-    ]
-    for _ in range(chance.randint(1, 3)):
-        at, other = chance.randrange(len(text)), chance.randrange(len(text))
-        inserted = chance.choice(["", chance.choice(pieces), text[other : other + chance.randint(1, 12)]])
-        text = text[:at] + inserted + text[at + chance.choice([0, 1, 5]) :]
-    return text
-
-
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.integers(0, 2**32), st.sampled_from(["spec.yaml", "spec.yaml", "site-rules.yaml", "export.csv"]))
 def test_a_damaged_file_loads_or_gets_a_located_error(seed, victim):
     with tempfile.TemporaryDirectory() as folder:

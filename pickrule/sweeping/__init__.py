@@ -1,0 +1,1 @@
+"""What-if studies: one spec, solved for every combination of some params and tables."""
