@@ -26,7 +26,7 @@ lint: .venv/tests
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache .
 
 bench: .venv/runs
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/compare.py
 
 .venv/runs: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -6,7 +6,7 @@ import random
 import tempfile
 from pathlib import Path
 
-from run import Bench
+from bench import Bench
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "specs" / "cartons"
 SIZES = (200, 2000, 20_000)

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from run import Bench
+from bench import Bench
 
 import pickrule
 

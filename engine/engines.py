@@ -22,6 +22,7 @@ BASELINES = {
     "fifo": "baselines.fifo",
 }
 ENGINES = _OURS | BASELINES
+TINY = 12  # orders. CP-SAT usually proves so few at once, and needs no kernel
 
 
 class Engine(Protocol):
@@ -38,8 +39,6 @@ def engine_named(name: str) -> Engine:
 
 def code_for(name: str, analysis: Analysis) -> str:
     """What the rules are compiled to for that engine."""
-    from pickrule.engine.portfolio import TINY
-
     if name == "cpsat" or (name == "auto" and analysis.model.data.orders.size <= TINY):
         from pickrule.engine.cpsat.engine import describe
 

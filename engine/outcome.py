@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import InputError
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Rule
 
 
 class Unsuitable(InputError):

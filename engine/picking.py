@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pickrule.dsl.boxes.box import Box
-from pickrule.dsl.boxes.geometry import is_stacked, misfit
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.box import Box
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.geometry import is_stacked, misfit
+from pickrule.dsl.model.model import Model
 
 
 class Put(NamedTuple):

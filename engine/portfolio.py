@@ -5,17 +5,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pickrule.engine.analysis.program import Analysis
+from pickrule.engine.engines import TINY
 from pickrule.engine.outcome import Limits, Outcome, Unsuitable
 
 if TYPE_CHECKING:
     from pickrule.engine.cls.engine import Search
     from pickrule.engine.columns.prover import Prover
 
-TINY = 12  # orders. CP-SAT usually proves so few at once, and needs no kernel
-_FEW, _REFUTABLE = (
-    20,
-    60,
-)  # it may prove these in time that the search has no use for; and that no plan exists
+_FEW = 20  # orders, which CP-SAT may prove in time that the search has no use for
+_REFUTABLE = 60  # for which it may prove that no plan exists
 _TO_REPAIR = 0.4  # of the time, before it looks for a few orders that cannot be planned
 _FIRST_TRY = 1.5  # seconds
 _AMPLE_MOVES = 30_000  # over the square of the orders: a search that gains nothing in so many seldom will

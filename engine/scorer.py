@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, NamedTuple
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.evaluate import DataFault, Evaluator, Scope
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.evaluate import DataFault, Evaluator, Scope
+from pickrule.dsl.model.model import Model, Rule
 from pickrule.engine.picking import with_geometry
 
 _BREACHES_KEPT = 20

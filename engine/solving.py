@@ -3,18 +3,17 @@
 from dataclasses import replace
 
 from pickrule.dsl.diagnostics import InputError
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.model import Model
 from pickrule.engine.analysis.monotone import shorter_is_better
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.conflicts.hopeless import certain_conflict
-from pickrule.engine.engines import BASELINES, Engine, code_for, engine_named
+from pickrule.engine.conflicts.waiting import why_they_wait
+from pickrule.engine.engines import BASELINES, TINY, Engine, code_for, engine_named
 from pickrule.engine.outcome import Limits, Outcome, Proof, Unsuitable, Yardstick
 from pickrule.engine.picking import mispacked
-from pickrule.engine.portfolio import TINY
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import Score, score
 from pickrule.engine.sourcing import is_sound
-from pickrule.engine.waiting import why_they_wait
 
 _SECONDS_TO_CUT_AN_ORDER = 0.05  # with less, a search of fine parcels gets nowhere
 _MOVES_PER_SECOND = 500_000

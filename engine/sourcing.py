@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 
 from pickrule.dsl.data.dataset import Dataset
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.model import Model
-from pickrule.dsl.time.earlier import Earlier
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.earlier import Earlier
+from pickrule.dsl.model.model import Model
 
 
 def first_fit(data: Dataset, given: Mapping[int, int] | None = None) -> list[int]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.evaluate import DataFault, Evaluator, LeftOut
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.evaluate import DataFault, Evaluator, LeftOut
+from pickrule.dsl.model.model import Model, Rule
 from pickrule.dsl.tree import walk
 from pickrule.engine.picking import with_geometry
 from pickrule.engine.routing.routes import routed

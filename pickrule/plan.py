@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from pickrule.dsl.exact import Number, plain
-from pickrule.outputs.writing import write_atomically
+from pickrule.writing import write_atomically
 
 FORMAT = 1
 _AS_THEY_ARE = int, str, float, dict, type(None)

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from pickrule.dsl.diagnostics import InputError
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.model import Rule
 from pickrule.engine import solving
 from pickrule.engine.analysis.program import Analysis
-from pickrule.engine.conflicts.narrowing import explained
+from pickrule.engine.diagnosis.narrowing import explained
 from pickrule.engine.outcome import Limits, Outcome, Progress
 from pickrule.engine.scorer import Score, score
-from pickrule.inputs.loading import Findings, Request, examine
+from pickrule.loading import Findings, Request, examine
 from pickrule.plan import Plan
 from pickrule.plans import checking, present
 from pickrule.plans.documents import Given

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pickrule.dsl.diagnostics import Place, Problems, error, suggest
-from pickrule.dsl.parser import parse_expression
 from pickrule.dsl.resolve.resolver import Resolver
+from pickrule.dsl.spec.parser import parse_expression
 from pickrule.dsl.spec.records import Spec
 from pickrule.engine.engines import ENGINES
 

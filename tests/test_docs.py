@@ -3,22 +3,38 @@
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 
 import pytest
 import yaml
 
 import pickrule
 from pickrule.commands.rules import page
+from support.command import run
 from support.specs import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def blocks(language, pages=PAGES):
+TUTORIAL = ROOT / "docs/tutorial.md"
+
+
+def blocks(language, pages=tuple(own for own in PAGES if own != TUTORIAL)):
     pattern = re.compile(rf"^```{language}\n(.*?)^```", re.DOTALL | re.MULTILINE)
     return [block for page in pages for block in pattern.findall(page.read_text(encoding="utf-8"))]
+
+
+def merged(text, fragment):
+    spec = yaml.load(text, yaml.BaseLoader)
+    for key, value in yaml.load(fragment, yaml.BaseLoader).items():
+        spec[key] = spec.get(key, {}) | value if isinstance(value, dict) else value
+    return yaml.dump(spec, sort_keys=False)
+
+
+def run_commands(block):
+    for line in re.findall(r"(?m)^pickrule (.*)", block):
+        budget = ["--moves", "50000"] * line.startswith(("solve", "ranges", "compare", "sweep"))
+        done = run(*shlex.split(line, comments=True), *budget)
+        assert (done.status, done.err) == (int(line.endswith("# finds no plan")), "")
 
 
 @pytest.fixture
@@ -31,11 +47,9 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("block", blocks("yaml"), ids=lambda block: block.split(":")[0])
 def test_a_spec_or_fragment_solves(folder, block):
-    spec = yaml.load(blocks("yaml")[0], yaml.BaseLoader)
-    spec = {} if block.startswith("pickrule:") else spec
-    for key, value in yaml.load(block, yaml.BaseLoader).items():
-        spec[key] = spec.get(key, {}) | value if isinstance(value, dict) else value
-    (folder / "merged.yaml").write_text(yaml.dump(spec, sort_keys=False))
+    (folder / "merged.yaml").write_text(
+        block if block.startswith("pickrule:") else merged(blocks("yaml")[0], block)
+    )
     problem = pickrule.load("merged.yaml")
     assert problem.notes == ()
     assert problem.solve(moves=100_000).valid
@@ -43,12 +57,16 @@ def test_a_spec_or_fragment_solves(folder, block):
 
 @pytest.mark.parametrize("block", [block for block in blocks("sh") if "pickrule " in block], ids=len)
 def test_commands_succeed(folder, block):
-    for line in re.findall(r"(?m)^pickrule .*", block):
-        budget = ["--moves", "50000"] * line.startswith(("pickrule solve", "pickrule ranges"))
-        done = subprocess.run(
-            [sys.executable, "-m", *shlex.split(line), *budget], capture_output=True, text=True
-        )
-        assert (done.returncode, done.stderr) == (0, "")
+    run_commands(block)
+
+
+def test_the_tutorial_works_from_top_to_bottom(here):
+    for kind, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", TUTORIAL.read_text(encoding="utf-8")):
+        if kind == "sh":
+            run_commands(block)
+        else:
+            (here / "spec.yaml").write_text(merged((here / "spec.yaml").read_text(), block))
+    assert (here / "sweep/sweep.html").is_file()
 
 
 def test_python_runs(folder):

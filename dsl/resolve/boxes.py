@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any, Literal
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.boxes.box import Boxing
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import BATCH, BOX, CONDITION, NUMBER
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.box import Boxing
+from pickrule.dsl.model.schedule import Schedule
 from pickrule.dsl.resolve.collections import named
 from pickrule.dsl.resolve.values import Collection, Value
-from pickrule.dsl.time.schedule import Schedule
 from pickrule.dsl.tree import rebuild
 
 BOX_FIELDS = ("type", "order", "batch", "units", "fits", "stacked_in_pick_order")

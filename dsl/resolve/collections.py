@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import NUMBER, Field, Table, Type
-from pickrule.dsl.evaluate import constant
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import constant
 from pickrule.dsl.resolve.operators import alike, common_type
 from pickrule.dsl.resolve.values import LIST, Collection, Operand, is_constant, without_case
 from pickrule.dsl.tree import substitute, walk

@@ -3,21 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.boxes.box import Boxing
 from pickrule.dsl.data.dataset import LINKS, Dataset
 from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Table
 from pickrule.dsl.diagnostics import InputError, closest, error, suggest
-from pickrule.dsl.floor.subaisles import SUBAISLE_FIELDS, Subaisles
-from pickrule.dsl.parts import is_picked, reads_place, taken
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.box import Boxing
+from pickrule.dsl.model.earlier import Earlier
+from pickrule.dsl.model.schedule import Schedule
+from pickrule.dsl.model.subaisles import SUBAISLE_FIELDS, Subaisles
+from pickrule.dsl.passes.parts import is_picked, reads_place, taken
 from pickrule.dsl.resolve.boxes import BOX_FIELDS, boxed, boxes_of_type, picked_in, span_of_split
 from pickrule.dsl.resolve.collections import named
 from pickrule.dsl.resolve.remedies import REMEDIES
 from pickrule.dsl.resolve.values import Collection, Operand, Value
 from pickrule.dsl.spec.records import COLLECTION_OF, Definition
-from pickrule.dsl.syntax import Name
-from pickrule.dsl.time.earlier import Earlier
-from pickrule.dsl.time.schedule import Schedule
+from pickrule.dsl.spec.syntax import Name
 
 _BUILT_IN = {
     "batch": ("orders", "lines", "stops", "distance"),

@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import reduce
 from typing import Literal
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import CONDITION, NUMBER, Type
 from pickrule.dsl.diagnostics import InputError, Place, error, suggest
-from pickrule.dsl.evaluate import constant
 from pickrule.dsl.exact import tidy
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import constant
 from pickrule.dsl.resolve import collections
 from pickrule.dsl.resolve.operators import measured
 from pickrule.dsl.resolve.values import Operand, Value, is_constant, without_case

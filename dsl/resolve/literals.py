@@ -3,13 +3,13 @@
 import re
 from fractions import Fraction
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.numbers import has_leading_zero
 from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, TEXT
 from pickrule.dsl.diagnostics import error
 from pickrule.dsl.exact import SECONDS_IN, tidy
-from pickrule.dsl.syntax import Literal
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.spec.syntax import Literal
 
 _LONGEST_NUMBER = 100
 

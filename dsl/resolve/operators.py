@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import CONDITION, NUMBER, Type
 from pickrule.dsl.diagnostics import Diagnostic, closest, error
-from pickrule.dsl.evaluate import constant
 from pickrule.dsl.exact import tidy
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import constant
 from pickrule.dsl.resolve.values import LIST, Operand, is_constant, without_case
 from pickrule.dsl.tree import contains
 

@@ -7,14 +7,12 @@ from functools import partial, reduce
 from itertools import pairwise
 from typing import Any
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl import syntax as s
 from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.types import CONDITION, TEXT
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Problems, error, suggest, together
-from pickrule.dsl.evaluate import constant
 from pickrule.dsl.limits import EXPRESSION_PARTS
-from pickrule.dsl.parser import parse_expression
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import constant
 from pickrule.dsl.resolve import collections, operators
 from pickrule.dsl.resolve.boxes import NEEDS_BOXES, all_boxes
 from pickrule.dsl.resolve.fields import Fields, World
@@ -23,6 +21,8 @@ from pickrule.dsl.resolve.literals import literal
 from pickrule.dsl.resolve.remedies import NEEDS_PICKERS, NEEDS_SCHEDULE
 from pickrule.dsl.resolve.values import Collection, Operand, Value, is_constant
 from pickrule.dsl.spec import document
+from pickrule.dsl.spec import syntax as s
+from pickrule.dsl.spec.parser import parse_expression
 from pickrule.dsl.spec.records import COLLECTION_OF, Spec
 from pickrule.dsl.spec.templates import Arguments
 

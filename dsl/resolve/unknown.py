@@ -3,21 +3,21 @@
 from dataclasses import replace
 from difflib import get_close_matches
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl import syntax as s
-from pickrule.dsl.boxes.box import Boxing
 from pickrule.dsl.data.clock import Clock
 from pickrule.dsl.data.dataset import LINKS, Dataset
 from pickrule.dsl.data.sheet import KEY_OF
 from pickrule.dsl.data.types import UNKNOWN, Field, Table
 from pickrule.dsl.diagnostics import Diagnostic, InputError
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.box import Boxing
+from pickrule.dsl.model.earlier import Earlier
+from pickrule.dsl.model.schedule import Schedule
 from pickrule.dsl.resolve.fields import Fields, World
 from pickrule.dsl.resolve.remedies import REMEDIES
 from pickrule.dsl.resolve.resolver import Resolver, Scope
 from pickrule.dsl.resolve.values import Collection, Operand, Value
+from pickrule.dsl.spec import syntax as s
 from pickrule.dsl.spec.records import COLLECTION_OF, Spec
-from pickrule.dsl.time.earlier import Earlier
-from pickrule.dsl.time.schedule import Schedule
 
 _ELSEWHERE = "A spec that includes this file must supply it."
 

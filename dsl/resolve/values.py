@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, TEXT, UNKNOWN, Table, Type
 from pickrule.dsl.diagnostics import InputError, error
-from pickrule.dsl.syntax import Syntax
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.spec.syntax import Syntax
 from pickrule.dsl.tree import substitute, walk
 
 LIST = "list"  # the noun of the tables that hold lists written in the spec

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pickrule.dsl.diagnostics import Place
 from pickrule.dsl.spec.document import Node, Scalar, Sequence
-from pickrule.dsl.syntax import Filter, Loop, Syntax
+from pickrule.dsl.spec.syntax import Filter, Loop, Syntax
 
 Kind = Literal["hard", "soft", "minimize", "maximize"]
 KINDS: tuple[Kind, ...] = ("hard", "soft", "minimize", "maximize")

@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from pickrule.dsl.diagnostics import Place, Problems, error, suggest
-from pickrule.dsl.parser import parse_expression, parse_head
 from pickrule.dsl.spec.document import Mapping, Node, Scalar, Sequence, as_mapping, as_scalar, known_keys
+from pickrule.dsl.spec.parser import parse_expression, parse_head
 from pickrule.dsl.spec.pasted import QUOTES
 from pickrule.dsl.spec.records import COLLECTION_OF, KINDS, RuleSpec
-from pickrule.dsl.syntax import Broken, Filter, Listing, Literal, Loop, Name, Syntax
+from pickrule.dsl.spec.syntax import Broken, Filter, Listing, Literal, Loop, Name, Syntax
 
 RULE_KEYS = (*KINDS, "for", "where", "weight", "priority", "use", "with", "as", "doc", "enabled", "examples")
 

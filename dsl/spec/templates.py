@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pickrule.dsl.diagnostics import InputError, Place, Problems, closest, error, suggest
 from pickrule.dsl.spec.library import library
 from pickrule.dsl.spec.records import Kind, RuleSpec
-from pickrule.dsl.syntax import Broken, Filter, Loop, Syntax
+from pickrule.dsl.spec.syntax import Broken, Filter, Loop, Syntax
 
 # The arguments of the templates in use, innermost first.
 Arguments = tuple[dict[str, Syntax], ...]

@@ -4,7 +4,7 @@ import re
 
 from pickrule.dsl.spec.document import Mapping, Node, Sequence
 from pickrule.dsl.spec.records import RuleSpec, Spec
-from pickrule.dsl.syntax import Syntax, names_in
+from pickrule.dsl.spec.syntax import Syntax, names_in
 
 
 def names_used(spec: Spec) -> set[str]:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import takewhile
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import Diagnostic, InputError, Place
-from pickrule.dsl.evaluate import DataFault, Evaluator
-from pickrule.dsl.model import Physics, Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.evaluate import DataFault, Evaluator
+from pickrule.dsl.model.model import Physics, Rule
 from pickrule.engine.analysis.program import Analysis, Term
 from pickrule.engine.scorer import score
 

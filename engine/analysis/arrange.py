@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import BATCH, CONDITION
+from pickrule.dsl.model import expressions as e
 from pickrule.dsl.tree import contains, rebuild, substitute
 from pickrule.engine.analysis.instances import watched
 from pickrule.engine.analysis.sums import as_sums

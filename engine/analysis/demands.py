@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import BATCH
-from pickrule.dsl.evaluate import DataFault, Evaluator
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import DataFault, Evaluator
+from pickrule.dsl.model.model import Model, Rule
 
 
 class Demand(NamedTuple):

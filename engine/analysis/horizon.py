@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from pickrule.dsl.data.times import DAY
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model.model import Model, Rule
 from pickrule.dsl.tree import contains, walk
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.kinks import never_gains_by_waiting, pieces, slides, turning_points, unnamed

@@ -6,11 +6,11 @@ A move then rescores only the instances that watch the orders it moves.
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import Field, Table
-from pickrule.dsl.evaluate import DataFault, Evaluator
-from pickrule.dsl.reach import reached
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import DataFault, Evaluator
+from pickrule.dsl.passes.reach import reached
 from pickrule.dsl.tree import contains, substitute, walk
 
 _MOST_INSTANCES = 500_000

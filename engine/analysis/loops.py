@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import CONDITION, NUMBER
-from pickrule.dsl.evaluate import Evaluator
-from pickrule.dsl.joins import find_join
-from pickrule.dsl.model import Model
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import Evaluator
+from pickrule.dsl.model.joins import find_join
+from pickrule.dsl.model.model import Model
 from pickrule.dsl.tree import substitute, walk
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.coded import ZERO, Coded, aligned, calculate, encode, op

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import NUMBER
-from pickrule.dsl.floor.grounds import SortKey
-from pickrule.dsl.guards import readable, spelled_out
-from pickrule.dsl.model import Model
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.grounds import SortKey
+from pickrule.dsl.model.model import Model
+from pickrule.dsl.passes.guards import readable, spelled_out
 from pickrule.dsl.tree import substitute
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.coded import ZERO, Coded, aligned, calculate, encode, op

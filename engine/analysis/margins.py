@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.model import Rule
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.counts import Counts, reads_only_policies
 from pickrule.engine.analysis.monotone import joining

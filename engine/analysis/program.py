@@ -7,12 +7,12 @@ from fractions import Fraction
 from functools import cached_property, partial
 from math import ceil, lcm
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import NUMBER
 from pickrule.dsl.diagnostics import InputError, Place, error, together
 from pickrule.dsl.exact import Number, tidy
-from pickrule.dsl.guards import spelled_out
-from pickrule.dsl.model import Model, Physics, Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.model import Model, Physics, Rule
+from pickrule.dsl.passes.guards import spelled_out
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.arrange import arranged, simplified

@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import Literal
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import CONDITION, NUMBER
 from pickrule.dsl.diagnostics import Place
 from pickrule.dsl.exact import DECIMALS
+from pickrule.dsl.model import expressions as e
 from pickrule.dsl.tree import substitute, walk
 
 

@@ -5,9 +5,9 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.evaluate import Closure, DataFault, Evaluator, Scope
 from pickrule.dsl.exact import written
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import Closure, DataFault, Evaluator, Scope
 from pickrule.dsl.tree import substitute, walk
 
 MOST_COMBINATIONS = 4_000_000

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 
-from pickrule.dsl.decisions import Decisions
+from pickrule.dsl.model.decisions import Decisions
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.outcome import Limits, Outcome
 from pickrule.engine.routing.routes import routed

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pickrule.dsl.decisions import Decisions
+from pickrule.dsl.model.decisions import Decisions
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.program import Analysis

@@ -2,8 +2,8 @@
 
 import time
 
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.floor.grounds import SortKey
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.grounds import SortKey
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.baselines.batcher import Batcher
 from pickrule.engine.baselines.completing import completed, outcome_of

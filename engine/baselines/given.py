@@ -4,8 +4,8 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Model
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.baselines.batcher import Batcher
 from pickrule.engine.baselines.completing import completed, outcome_of

@@ -10,9 +10,9 @@ from typing import Any
 from ortools.linear_solver import pywraplp
 
 from pickrule.dsl.diagnostics import error
-from pickrule.dsl.floor.grounds import Aisles
-from pickrule.dsl.floor.subaisles import block_at
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.grounds import Aisles
+from pickrule.dsl.model.model import Model
+from pickrule.dsl.model.subaisles import block_at
 from pickrule.engine.analysis.margins import Load
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.baselines.batcher import Batcher

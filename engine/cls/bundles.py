@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.model import Model
 from pickrule.engine.analysis.demands import companies
 from pickrule.engine.analysis.program import Program
 

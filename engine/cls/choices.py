@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.model import Model
 from pickrule.engine.cls.kernel.sources import MOST_TAKES
 from pickrule.engine.cls.kernel.state import Ints, Longs, Stock
 from pickrule.engine.native.machine import Native

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pickrule.dsl.time.earlier import EarlierBatch
+from pickrule.dsl.model.earlier import EarlierBatch
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.crew import Crew
 from pickrule.engine.cls.snapshot import HOLD, PICKER, TURN, Snapshot

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Model
 from pickrule.engine.analysis.monotone import waiting_can_help
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cls.bundles import bundles_of

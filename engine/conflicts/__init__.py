@@ -1,1 +1,1 @@
-"""Why no plan exists: proofs that cost little, the fewest rules that clash, and what would mend them."""
+"""Quick proofs that no plan exists, or that an order must wait."""

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from itertools import product
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import BATCH
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.evaluate import Evaluator
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Model, Rule
-from pickrule.dsl.time.physics import frozen_plan
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.evaluate import Evaluator
+from pickrule.dsl.model.model import Model, Rule
+from pickrule.dsl.passes.physics import frozen_plan
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.demands import Demand, companies, deadlines, releases

@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import combinations, islice
 
 from pickrule.dsl.data.types import BATCH
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Rule
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.counts import reads_only_policies
 from pickrule.engine.analysis.demands import companies

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickrule.dsl.exact import Number, written
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.model import Rule
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.counts import Policies, reads_only_policies

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 
-from pickrule.dsl.decisions import Decisions, Route
 from pickrule.dsl.exact import tidy
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.decisions import Decisions, Route
+from pickrule.dsl.model.model import Rule
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.cpsat.model import Built, Modeller
 from pickrule.engine.cpsat.optimize import NAME, Result, is_infeasible, minimize, optimize

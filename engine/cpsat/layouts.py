@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.time.schedule import Schedule
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.schedule import Schedule
 from pickrule.engine.analysis.program import Program
 from pickrule.engine.cpsat.builder import Builder
 from pickrule.engine.cpsat.linear import Value, minus, plus, weighted, within

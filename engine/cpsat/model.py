@@ -7,7 +7,7 @@ from functools import partial
 
 from pickrule.dsl.diagnostics import error
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Packings, Rule
+from pickrule.dsl.model.model import Packings, Rule
 from pickrule.dsl.tree import contains
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.monotone import shorter_is_better

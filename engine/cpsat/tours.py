@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import product
 
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.model import Model
 from pickrule.engine.cpsat.builder import Builder
 from pickrule.engine.cpsat.layouts import Column, Layout, Options, Slot, one_of
 from pickrule.engine.cpsat.linear import Value, minus, weighted, within

@@ -2,8 +2,8 @@
 
 import time
 
-from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import error
+from pickrule.dsl.model.decisions import Decisions
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.csp.plans import count_plans, plans
 from pickrule.engine.outcome import Conflict, Limits, Outcome, Progress, Unsuitable

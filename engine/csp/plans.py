@@ -9,9 +9,9 @@ from typing import Any
 
 import constraint
 
-from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Model
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import Draft, decisions_from
 from pickrule.engine.sourcing import is_sound

@@ -1,6 +1,6 @@
 """What is taken from stock. An order that waits keeps its choice of places, but draws nothing."""
 
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.model import Model
 from pickrule.engine.generate.symbols import Symbols
 from pickrule.engine.generate.writer import Writer
 

@@ -1,6 +1,6 @@
 """Each order's packing. The search takes it like a line of one unit, whose places are the packings."""
 
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.model import Model
 from pickrule.engine.generate.symbols import Symbols
 from pickrule.engine.generate.tours import Tours
 from pickrule.engine.generate.writer import Writer

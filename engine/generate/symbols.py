@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.model import Model
 from pickrule.engine.analysis import ir
 from pickrule.engine.native.llvm import Kind
 from pickrule.engine.native.machine import SymbolTable

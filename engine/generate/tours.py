@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pickrule.dsl.floor.grounds import ROUTINGS
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.grounds import ROUTINGS
+from pickrule.dsl.model.model import Model
 from pickrule.engine.generate.symbols import Symbols, random_codes
 from pickrule.engine.generate.views import View
 from pickrule.engine.generate.writer import Writer

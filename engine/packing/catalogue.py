@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.model import Rule
 from pickrule.engine.loading.loader import MOST_EFFORT
 from pickrule.engine.outcome import Limits, Progress
 from pickrule.engine.packing.exhaustive import pack_exhaustively, steps_for

@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.data.types import BATCH, BOX, NUMBER
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.evaluate import Evaluator
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.box import Box
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.evaluate import Evaluator
+from pickrule.dsl.model.model import Model, Rule
 from pickrule.dsl.tree import contains, substitute, walk
 from pickrule.engine.outcome import Limits
 from pickrule.engine.packing.catalogue import Catalogue

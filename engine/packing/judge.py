@@ -8,10 +8,10 @@ from itertools import compress
 from operator import mul
 from typing import Any, NamedTuple, TypeVar
 
-from pickrule.dsl.boxes.box import Box
-from pickrule.dsl.evaluate import Closure
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.box import Box
+from pickrule.dsl.model.evaluate import Closure
+from pickrule.dsl.model.model import Rule
 from pickrule.engine.loading import stacking
 from pickrule.engine.loading.shapes import Load, Shape, Sides
 from pickrule.engine.packing.front import FITS, LOOSE, STACKED, Counts, Crate, Worth

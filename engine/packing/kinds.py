@@ -6,11 +6,11 @@ from functools import cache
 from math import lcm
 from typing import Literal
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.boxes.box import Size
-from pickrule.dsl.evaluate import Evaluator
-from pickrule.dsl.floor.grounds import SortKey
-from pickrule.dsl.model import Model
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.box import Size
+from pickrule.dsl.model.evaluate import Evaluator
+from pickrule.dsl.model.grounds import SortKey
+from pickrule.dsl.model.model import Model
 from pickrule.dsl.tree import children, walk
 from pickrule.engine.analysis.tabulate import attempt
 from pickrule.engine.loading.shapes import Shape, Sides

@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import cache
 from typing import cast
 
-from pickrule.dsl.boxes.box import Box, Size, Spot
 from pickrule.dsl.exact import Number, tidy
+from pickrule.dsl.model.box import Box, Size, Spot
 from pickrule.engine.loading.shapes import Block, dropped, units_of
 from pickrule.engine.packing.front import FITS, STACKED, Crate, Packing
 from pickrule.engine.packing.judge import load_of, numbered

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Model, Packings, Rule
-from pickrule.dsl.time.physics import physics_of
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Model, Packings, Rule
+from pickrule.dsl.passes.physics import physics_of
 from pickrule.dsl.tree import contains
 from pickrule.engine.outcome import Conflict, Limits
 from pickrule.engine.packing.catalogue import Catalogue

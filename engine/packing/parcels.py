@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import NUMBER, Field, Table
-from pickrule.dsl.model import Model
-from pickrule.dsl.time.earlier import Earlier
+from pickrule.dsl.model.earlier import Earlier
+from pickrule.dsl.model.model import Model
 from pickrule.engine.packing.kinds import Contents
 
 _MOST_SINGLE_UNITS, _MOST_IN_FAMILY = 5, 3

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.evaluate import Evaluator
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import Evaluator
 from pickrule.dsl.tree import children, contains
 from pickrule.engine.analysis.tabulate import attempt
 

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from operator import mul
 
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.model import Rule
 from pickrule.engine.packing.front import Counts, Crate, Worth
 from pickrule.engine.packing.judge import Judge, Resource
 

@@ -10,9 +10,9 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import BATCH, BOX
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.model import Model, Rule
 from pickrule.dsl.tree import children, contains, substitute, walk
 from pickrule.engine.packing.polarity import EITHER, leaves
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import BATCH, BOX, CONDITION, NUMBER, Field, Table
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.model import Model, Rule
 from pickrule.dsl.tree import rebuild
 from pickrule.engine.packing.options import Option
 

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import NUMBER
-from pickrule.dsl.evaluate import Closure, Evaluator
 from pickrule.dsl.exact import DECIMALS, Number, tidy
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import Closure, Evaluator
+from pickrule.dsl.model.model import Model, Rule
 from pickrule.dsl.tree import contains, substitute, walk
 from pickrule.engine.loading.loader import Loader
 from pickrule.engine.packing.front import FITS, LOOSE, STACKED

@@ -5,11 +5,11 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.types import BATCH, CONDITION, NUMBER, Field, Table
 from pickrule.dsl.diagnostics import Place
-from pickrule.dsl.model import Model, Rule
-from pickrule.dsl.parts import ignores_splits
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.model import Model, Rule
+from pickrule.dsl.passes.parts import ignores_splits
 from pickrule.dsl.tree import contains, substitute
 from pickrule.engine.packing.options import Option
 from pickrule.engine.packing.parcels import Family, as_orders

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model.model import Rule
 from pickrule.engine.analysis import ir
 from pickrule.engine.analysis.counts import Bindings, Counts, Policies, reads_only_policies
 from pickrule.engine.analysis.linear import addends, is_batch_sum, reads_plan

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from pickrule.dsl.floor.grounds import Point
+from pickrule.dsl.model.grounds import Point
 from pickrule.engine.routing import frontier as f
 from pickrule.engine.routing.frontier import Automaton, Move, automaton
 from pickrule.engine.routing.native.site import FAR, TRACED

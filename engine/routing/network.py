@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pickrule.dsl.floor.grounds import Network
+from pickrule.dsl.model.grounds import Network
 from pickrule.engine.native.machine import SymbolTable
 from pickrule.engine.routing import library
 from pickrule.engine.routing.native.site import Graph

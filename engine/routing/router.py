@@ -10,9 +10,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pickrule.dsl.decisions import Route
-from pickrule.dsl.floor.grounds import ROUTINGS, STRAIGHT_STEPS, Aisles, Floor, Network, Points, Stop
-from pickrule.dsl.floor.subaisles import block_at
+from pickrule.dsl.model.decisions import Route
+from pickrule.dsl.model.grounds import ROUTINGS, STRAIGHT_STEPS, Aisles, Floor, Network, Points, Stop
+from pickrule.dsl.model.subaisles import block_at
 from pickrule.engine.native.machine import SymbolTable
 from pickrule.engine.routing import frontier_code, library, walks
 from pickrule.engine.routing.effort import MOST_EXACT, QUICK, Effort

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from pickrule.dsl.decisions import Decisions, Route
-from pickrule.dsl.floor.grounds import Floor, SortKey
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.decisions import Decisions, Route
+from pickrule.dsl.model.grounds import Floor, SortKey
+from pickrule.dsl.model.model import Model
 from pickrule.engine.picking import in_order_of_stops, lines_picked
 from pickrule.engine.routing.effort import CAREFUL, Effort, affordable
 

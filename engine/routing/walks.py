@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby, pairwise
 
-from pickrule.dsl.decisions import Route
 from pickrule.dsl.exact import tidy
-from pickrule.dsl.floor.grounds import Aisles, Network, Point, Points, Stop, straight_line
+from pickrule.dsl.model.decisions import Route
+from pickrule.dsl.model.grounds import Aisles, Network, Point, Points, Stop, straight_line
 from pickrule.engine.routing.network import Ways
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from pickrule.dsl.cache import fingerprint
 from pickrule.dsl.diagnostics import error
 from pickrule.dsl.files import Desk, reading_at
-from pickrule.inputs.loading import Request
+from pickrule.loading import Request
 from pickrule.plan import Plan
 from pickrule.plans.assignments import is_table
 from pickrule.plans.documents import Document

@@ -6,13 +6,13 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from pickrule.authoring.starter import Starter, for_export, made_up
 from pickrule.commands.common import BAD_INPUT, SUCCESS
 from pickrule.dsl.diagnostics import error, printable, suggest
 from pickrule.dsl.files import Desk, reading_at
 from pickrule.dsl.spec.library import package_folder
-from pickrule.inputs.loading import Findings, Memory, Request, examine
-from pickrule.inputs.starter import Starter, for_export, made_up
-from pickrule.outputs.writing import write_atomically
+from pickrule.loading import Findings, Memory, Request, examine
+from pickrule.writing import write_atomically
 
 _MAY_GO = ("aisle", "tray", "location", "sku")  # in the order in which they are given up
 

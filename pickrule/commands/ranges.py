@@ -10,9 +10,9 @@ from rich.text import Text
 
 from pickrule.commands.common import SUCCESS, problem_of, settings_for, show
 from pickrule.dsl.diagnostics import error, printable
-from pickrule.dsl.evaluate import constant
 from pickrule.dsl.exact import Number, plain, written
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model.evaluate import constant
+from pickrule.dsl.model.model import Model, Rule
 from pickrule.dsl.resolve.values import is_constant
 from pickrule.plan import FORMAT, Plan
 from pickrule.terminal.drawing import new_console, new_table, print_table

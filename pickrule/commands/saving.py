@@ -5,8 +5,8 @@ from collections.abc import Collection
 from pathlib import Path
 
 from pickrule.dsl.diagnostics import InputError, listed, printable
-from pickrule.outputs.writing import write_together
 from pickrule.plans.result import Result
+from pickrule.writing import write_together
 
 PLAN = "plan.json"
 _PAPERS = ("report.html", "pick-lists.html", "pack-lists.html", "plan.xlsx")

@@ -22,7 +22,6 @@ from pickrule.commands.common import (
 from pickrule.dsl.diagnostics import InputError, error, printable
 from pickrule.dsl.exact import plain
 from pickrule.outputs.tables import as_csv
-from pickrule.outputs.writing import write_atomically, write_together
 from pickrule.plan import FORMAT
 from pickrule.plans.wording import counted, in_turn, short
 from pickrule.settings import Settings
@@ -30,6 +29,7 @@ from pickrule.sweeping import crews
 from pickrule.sweeping.cases import Case, cases_of, files_in, values_in
 from pickrule.sweeping.study import Figures, Study
 from pickrule.terminal.drawing import new_console, new_table, print_table
+from pickrule.writing import write_atomically, write_together
 
 _BAR = 20  # letters
 

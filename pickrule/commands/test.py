@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
+from pickrule.authoring.examples import Verdict, verdicts
 from pickrule.commands.common import NO_PLAN, SUCCESS
 from pickrule.dsl.decoding import decode
 from pickrule.dsl.diagnostics import Problems, error, printable
@@ -14,10 +15,9 @@ from pickrule.dsl.files import read_bytes
 from pickrule.dsl.spec.library import library
 from pickrule.dsl.spec.reader import read_spec
 from pickrule.dsl.spec.records import RuleSpec, Spec
-from pickrule.inputs.examples import Verdict, verdicts
-from pickrule.outputs.writing import write_atomically
 from pickrule.plan import FORMAT
 from pickrule.plans.wording import counted
+from pickrule.writing import write_atomically
 
 
 def run(options: Namespace) -> int:

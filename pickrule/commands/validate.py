@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
+from pickrule.authoring.understood import TableSeen, understood
+from pickrule.authoring.validating import validate
 from pickrule.commands.common import BAD_INPUT, SUCCESS, request_of
 from pickrule.dsl.diagnostics import Diagnostic, printable
 from pickrule.dsl.files import Desk, reading_at, stamp
-from pickrule.inputs.loading import Findings, Memory, Request
-from pickrule.inputs.understood import TableSeen, understood
-from pickrule.inputs.validating import validate
+from pickrule.loading import Findings, Memory, Request
 from pickrule.plan import FORMAT
 
 _LOOK_EVERY = 0.2  # seconds

@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from pickrule.authoring.validating import validate
 from pickrule.dsl.files import Desk, reading_at
-from pickrule.inputs.loading import Findings, Memory, Request
-from pickrule.inputs.validating import validate
+from pickrule.loading import Findings, Memory, Request
 
 _UNNOTICED = 0.1  # seconds
 _MOST_NEIGHBOURS = 200

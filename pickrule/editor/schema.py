@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from pickrule.dsl.floor.grounds import ROUTINGS
+from pickrule.dsl.model.grounds import ROUTINGS
 from pickrule.dsl.spec.layout import LAYOUT_KEYS
 from pickrule.dsl.spec.library import library
 from pickrule.dsl.spec.records import COLLECTION_OF

@@ -6,24 +6,24 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from pickrule.dsl.alone import variables_of
+from pickrule.dsl.assemble.alone import variables_of
 from pickrule.dsl.data.column import Column
 from pickrule.dsl.data.dataset import LINKS
 from pickrule.dsl.data.sheet import KEY_OF, KEYLESS, header_row
 from pickrule.dsl.data.types import Table
 from pickrule.dsl.diagnostics import InputError, Place, Problems, listed
-from pickrule.dsl.parser import parse_expression, parse_head
 from pickrule.dsl.resolve.resolver import Resolver, Scope
 from pickrule.dsl.resolve.unknown import AnyResolver
 from pickrule.dsl.resolve.values import Collection
 from pickrule.dsl.spec.document import Scalar
 from pickrule.dsl.spec.library import library
+from pickrule.dsl.spec.parser import parse_expression, parse_head
 from pickrule.dsl.spec.records import RuleSpec, Spec
 from pickrule.dsl.spec.templates import usage
 from pickrule.editor.cursor import Cursor
 from pickrule.editor.glossary import FUNCTIONS, KEYS
 from pickrule.editor.schema import CHOICES
-from pickrule.inputs.loading import Findings
+from pickrule.loading import Findings
 
 _OPERATORS = ("and", "or", "not", "implies", "if", "else", "for", "in", "is missing", "is not missing")
 _LOOP = re.compile(r"\bfor:? +(\w+(?:, *\w+)? in (?:\w+\([\w.]+\)|[\w.]+))")

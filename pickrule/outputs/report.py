@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from pickrule.dsl.exact import Number, plain, written
-from pickrule.dsl.floor.grounds import Aisles, Points
+from pickrule.dsl.model.grounds import Aisles, Points
 from pickrule.outputs.lists import naturally
 from pickrule.outputs.pages import page
 from pickrule.plan import Batch, Plan

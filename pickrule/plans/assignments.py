@@ -8,10 +8,10 @@ from typing import Any
 from pickrule.dsl.data.sheet import TITLE_ROWS, Sheet
 from pickrule.dsl.diagnostics import Place, error, listed
 from pickrule.dsl.files import read_bytes
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.model import Model
 from pickrule.dsl.spec.records import TableSpec
 from pickrule.dsl.spec.tables import field_name
-from pickrule.inputs.readers import read_sheet
+from pickrule.formats.readers import read_sheet
 
 _BATCH = [
     re.compile(rf"(pick_?)?{word}(_?(id|no|nr|num|number|name))?")

@@ -6,11 +6,11 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from pickrule.dsl.boxes.box import Box, Size, Spot
-from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import InputError, suggest
 from pickrule.dsl.exact import rounded
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.box import Box, Size, Spot
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Model
 from pickrule.engine.picking import mispacked
 from pickrule.plans.documents import Document, name_in
 from pickrule.plans.present import key_of, line_numbers

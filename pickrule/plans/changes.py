@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import count
 
-from pickrule.dsl.decisions import Decisions
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Model
 from pickrule.plan import Changes
 
 

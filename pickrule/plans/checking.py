@@ -10,12 +10,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pickrule.dsl.boxes.box import Box
 from pickrule.dsl.data.types import Table
-from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import listed, suggest
 from pickrule.dsl.exact import Number
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.box import Box
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Model
 from pickrule.engine import solving
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.outcome import Limits

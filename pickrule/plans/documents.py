@@ -9,7 +9,7 @@ from pickrule.dsl.data.types import Table
 from pickrule.dsl.decoding import decode
 from pickrule.dsl.diagnostics import InputError, Place, error
 from pickrule.dsl.files import read_bytes
-from pickrule.inputs.formats.records import parse_json
+from pickrule.formats.records import parse_json
 from pickrule.plan import FORMAT, Plan
 
 Given = Plan | Mapping[str, Any] | str | PathLike[str]

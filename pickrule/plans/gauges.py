@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from pickrule.dsl import expressions as e
 from pickrule.dsl.data.times import write_time
-from pickrule.dsl.evaluate import DataFault, Evaluator, LeftOut
 from pickrule.dsl.exact import Number, written
-from pickrule.dsl.floor.grounds import Aisles
-from pickrule.dsl.model import Rule
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import DataFault, Evaluator, LeftOut
+from pickrule.dsl.model.grounds import Aisles
+from pickrule.dsl.model.model import Rule
 from pickrule.dsl.tree import contains, walk
 from pickrule.engine.analysis.demands import parts_of
 from pickrule.engine.analysis.tabulate import attempt

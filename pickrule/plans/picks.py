@@ -6,10 +6,10 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from pickrule.dsl.data.dataset import LINKS
-from pickrule.dsl.decisions import Decisions, Route
 from pickrule.dsl.diagnostics import InputError, listed
 from pickrule.dsl.exact import Number, rounded, written
-from pickrule.dsl.model import Model
+from pickrule.dsl.model.decisions import Decisions, Route
+from pickrule.dsl.model.model import Model
 from pickrule.engine.sourcing import overdrawn
 from pickrule.plans.present import key_of, line_numbers
 

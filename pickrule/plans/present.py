@@ -6,16 +6,16 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, cast
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.boxes import box as packed
-from pickrule.dsl.boxes.geometry import misfit
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.times import write_time
 from pickrule.dsl.data.types import BOX
-from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.exact import Number, tidy, written
-from pickrule.dsl.floor.grounds import SortKey
-from pickrule.dsl.model import Model, Rule
+from pickrule.dsl.model import box as packed
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.geometry import misfit
+from pickrule.dsl.model.grounds import SortKey
+from pickrule.dsl.model.model import Model, Rule
 from pickrule.engine import outcome
 from pickrule.engine.picking import pick_orders, puts
 from pickrule.engine.scorer import Breach, Score

@@ -7,17 +7,17 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from pickrule.dsl.boxes.box import Box
-from pickrule.dsl.boxes.geometry import misfit
 from pickrule.dsl.data.dataset import Dataset
 from pickrule.dsl.data.types import Table
-from pickrule.dsl.decisions import Decisions
 from pickrule.dsl.diagnostics import Diagnostic, InputError, error, listed
 from pickrule.dsl.exact import Number, written
-from pickrule.dsl.model import Model
-from pickrule.dsl.time.earlier import Earlier, EarlierBatch
-from pickrule.dsl.time.physics import frozen_plan
-from pickrule.dsl.time.schedule import Schedule
+from pickrule.dsl.model.box import Box
+from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.earlier import Earlier, EarlierBatch
+from pickrule.dsl.model.geometry import misfit
+from pickrule.dsl.model.model import Model
+from pickrule.dsl.model.schedule import Schedule
+from pickrule.dsl.passes.physics import frozen_plan
 from pickrule.engine.picking import with_geometry
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.sourcing import first_fit

@@ -16,7 +16,7 @@ from pickrule.dsl.cache import fingerprint
 from pickrule.dsl.diagnostics import InputError, error
 from pickrule.dsl.files import Desk, read_bytes, reading_at
 from pickrule.dsl.limits import Limit
-from pickrule.inputs.loading import Request, examine, files_named
+from pickrule.loading import Request, examine, files_named
 from pickrule.outputs.lists import naturally
 from pickrule.problem import Watcher, loaded
 from pickrule.settings import Settings

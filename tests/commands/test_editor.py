@@ -10,6 +10,7 @@ import yaml
 from lsprotocol import types as lsp
 from pygls.lsp.client import LanguageClient
 
+from pickrule.authoring.examples import EXAMPLE_KEYS
 from pickrule.dsl.resolve.functions import FUNCTIONS
 from pickrule.dsl.spec import reader, rules, tables
 from pickrule.dsl.spec.layout import LAYOUT_KEYS
@@ -17,7 +18,6 @@ from pickrule.editor import glossary
 from pickrule.editor.checking import Subject
 from pickrule.editor.cursor import cursor_at
 from pickrule.editor.words import Words
-from pickrule.inputs.examples import EXAMPLE_KEYS
 from support.command import run
 from support.specs import ROOT, write
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pickrule.inputs.guessing import guess_aisle, guess_columns
+from pickrule.authoring.guessing import guess_aisle, guess_columns
 from support.command import run
 
 

@@ -4,10 +4,10 @@ from xml.etree import ElementTree
 
 import pytest
 
+from pickrule.authoring.examples import examples_of, plan_in, problem_for
 from pickrule.dsl.diagnostics import Problems
 from pickrule.dsl.spec.library import library
 from pickrule.dsl.spec.reader import read_spec
-from pickrule.inputs.examples import examples_of, plan_in, problem_for
 from support.command import run
 from support.properties import solved
 

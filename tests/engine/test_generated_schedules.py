@@ -4,8 +4,8 @@ import random
 
 from hypothesis import assume, given, settings
 
-from pickrule.dsl import expressions as e
-from pickrule.dsl.evaluate import Evaluator
+from pickrule.dsl.model import expressions as e
+from pickrule.dsl.model.evaluate import Evaluator
 from pickrule.engine.scorer import score
 from pickrule.plans.changes import ids_of
 from support import properties

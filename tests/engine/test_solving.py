@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from pickrule.dsl.decisions import Decisions
+from pickrule.dsl.model.decisions import Decisions
 from pickrule.engine.cpsat import engine as cpsat
 from pickrule.engine.solving import InternalError
 from support.specs import load_text

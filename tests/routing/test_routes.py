@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pickrule.dsl.floor.grounds import ROUTINGS
+from pickrule.dsl.model.grounds import ROUTINGS
 from support.floors import Map, random_aisles, random_floor
 from support.specs import load_document
 

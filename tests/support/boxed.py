@@ -7,8 +7,8 @@ from itertools import groupby, permutations, product
 
 from hypothesis import strategies as st
 
-from pickrule.dsl.boxes.box import Box, Spot
-from pickrule.dsl.decisions import Decisions
+from pickrule.dsl.model.box import Box, Spot
+from pickrule.dsl.model.decisions import Decisions
 from pickrule.engine.picking import lines_picked, pick_orders
 from pickrule.engine.routing.router import router_of
 from pickrule.engine.routing.routes import routed

@@ -5,7 +5,7 @@ import math
 from fractions import Fraction
 from itertools import pairwise, permutations
 
-from pickrule.dsl.floor.grounds import ROUTINGS
+from pickrule.dsl.model.grounds import ROUTINGS
 
 
 def random_aisles(chance, blocks=None, locations=8):

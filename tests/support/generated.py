@@ -5,7 +5,7 @@ import random
 from hypothesis import strategies as st
 
 import pickrule
-from pickrule.dsl.floor.grounds import ROUTINGS
+from pickrule.dsl.model.grounds import ROUTINGS
 from support.floors import random_floor
 from support.specs import load_document
 

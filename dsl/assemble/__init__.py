@@ -1,0 +1,1 @@
+"""From a spec and its tables to a checked model."""

@@ -1,1 +1,0 @@
-"""The warehouse floor: where one can walk, and where each line is picked."""

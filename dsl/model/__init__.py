@@ -1,0 +1,1 @@
+"""What a spec means: typed expressions, their exact values, and what a plan decides."""

@@ -1,0 +1,1 @@
+"""Checks and rewritings of typed expressions."""

@@ -1,0 +1,1 @@
+"""Once no plan exists: which rules clash, and what would mend that."""
