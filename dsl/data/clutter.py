@@ -11,6 +11,13 @@ _WORDS = (
     r"(?:grand |sub-?)?totals?|sum|summe|zwischensumme|gesamt(?:summe|ergebnis)?|totaal|totale|suma|somme"
 )
 _TOTAL = re.compile(rf"(?i)\b({_WORDS})\b")
+_LABELS = {
+    spelt(word) + colon
+    for word in ("total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale")
+    for spelt in (str.lower, str.upper, str.title, str.capitalize)
+    for colon in ("", ":")
+}
+_PAGE = re.compile(r"(?i)\b(page|seite|p[aá]gina):? \d+")
 _RULING = re.compile(r"(?:[-=_+:|~ ]*[-=_]{3}[-=_+:|~ ]*|```\w*)")
 _MOST_FOOTNOTES = 20
 
@@ -30,6 +37,9 @@ class Clutter:
         rows, header = self._rows, self._rows[top]
         kept = [n for n in range(top + 1, len(rows)) if any(rows[n]) and rows[n] != header]
         kept = [n for n in kept if not (rows[n][0][:1] in "-=_+:|~`" and self._is_ruling(n))]
+        if pages := {n for n in kept if "" in rows[n] or len(rows[n]) == 1 if self._is_page_number(n)}:
+            self._leave_out("this page number", list(pages))
+            kept = [n for n in kept if n not in pages]
         if len(kept) > 1 and self._is_units(kept[0], kept[1]):
             self._leave_out("this row of units", [kept.pop(0)])
         self._leave_out("this note under the table", self._take_footnotes(kept))
@@ -38,10 +48,11 @@ class Clutter:
         if len(kept) > 1 and self._adds_up(kept[-1], kept[:-1]):
             subtotals[kept.pop()] = None
         self._leave_out("this row of totals", list(subtotals))
-        if len(kept) > 1 and re.fullmatch(rf"(?i)({_WORDS}):?", self._cell(kept[-1], self._key)):
+        if labelled := [n for n in kept[1:] if not _LABELS.isdisjoint(rows[n]) and self._is_labelled(n)]:
             message = "this row looks like totals, but its numbers are not the sums, so it is kept as data"
+            message += f" (and {len(labelled) - 1:,} more)" * (len(labelled) > 1)
             remedy = "Remove it, or leave it out with the table's `where`."
-            self.notes.append(Diagnostic("warning", message, self._locate(kept[-1], self._key), remedy))
+            self.notes.append(Diagnostic("warning", message, self._locate(labelled[0], self._key), remedy))
         return kept
 
     def _leave_out(self, what: str, rows: Sequence[int]) -> None:
@@ -54,6 +65,14 @@ class Clutter:
 
     def _filled(self, row: int) -> dict[int, str]:
         return {at: cell for at in self._named if (cell := self._cell(row, at))}
+
+    def _is_page_number(self, row: int) -> bool:
+        cells = self._rows[row]
+        return cells.count("") == len(cells) - 1 and _PAGE.search("".join(cells)) is not None
+
+    def _is_labelled(self, row: int) -> bool:
+        key = self._cell(row, self._key)
+        return not key or key in _LABELS
 
     def _is_ruling(self, row: int) -> bool:
         return all(_RULING.fullmatch(cell) for cell in self._rows[row] if cell)

@@ -152,7 +152,27 @@ def _with_order_numbers(lines: Table, notes: list[Diagnostic]) -> Table:
         cells[row] = cells[row - 1]
     message = f"a line with no order number belongs to the order above ({len(blank)} in all)"
     notes.append(Diagnostic("notice", message, column.locate(blank[0])))
-    return replace(lines, columns=lines.columns | {"order": replace(column, cells=cells)})
+    filled = replace(lines, columns=lines.columns | {"order": replace(column, cells=cells)})
+    return _without_headings(filled, [row - 1 for row in blank if column.cells[row - 1]], notes)
+
+
+def _without_headings(lines: Table, firsts: list[int], notes: list[Diagnostic]) -> Table:
+    """An order's first row is no line if it names no goods. Its other cells pass to the line below."""
+    goods = [lines.columns[name].cells for name in ("sku", "location", "quantity") if name in lines.columns]
+    headings = {
+        row for row in firsts if not any(own[row] for own in goods) and any(own[row + 1] for own in goods)
+    }
+    if not headings:
+        return lines
+    message = f"a row with an order number and no goods is a heading, and no line ({len(headings)} in all)"
+    notes.append(Diagnostic("notice", message, lines.columns["order"].locate(min(headings))))
+
+    def passed_down(column: Column) -> Column:
+        rows = (row for row in range(lines.size) if row not in headings)
+        return column.select([row - (row - 1 in headings and not column.cells[row]) for row in rows])
+
+    columns = {name: passed_down(column) for name, column in lines.columns.items()}
+    return replace(lines, size=lines.size - len(headings), columns=columns)
 
 
 def _keyed(table: Table, exact_case: bool) -> Table:

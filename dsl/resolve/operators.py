@@ -51,7 +51,9 @@ def measured(operands: Sequence[Operand]) -> list[e.Expr]:
                 "Write a whole time, as 2026-03-02 14:30. For the seconds into a day, write `t - date(t)`."
             )
             remedy = (
-                remedy if like.dated or found.dated else "Write a time as 14:30. Time minus time is a number."
+                remedy
+                if like.dated or found.dated
+                else "Write a time as 14:30, and a length of time as 1 h. Time minus time is a number."
             )
             if any(contains(other.single(), e.StartOf) for other in operands):
                 remedy = f"A batch's times are of the same kind as the schedule's `start`. {_STARTS}"

@@ -287,7 +287,10 @@ class Resolver:
         elif word == "missing":
             remedy = "Write `x is missing` or `x is not missing`."
         elif self.fields and data and word in self.fields.names("line", data.lines):
-            remedy = f"Say whose it is, as in `line.{word}` or `batch.lines.{word}`."
+            rows = {own: value.type.table for own, value in scope.variables.items() if value.type.table}
+            owners = [own for own, table in rows.items() if word in self.fields.names(table.noun, table)]
+            ways = (f"`{own}.{word}`" for own in owners[-1:] or ("line", "batch.lines"))
+            remedy = f"Say whose it is, as in {' or '.join(ways)}."
         elif not remedy.startswith("Did"):
             remedy += f'\nText needs quotes: "{word}".'
         return error(name.place, f'"{word}" is not known here', remedy)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from pickrule.dsl.data.types import CONDITION, DATE, NUMBER, TEXT, UNKNOWN, Table, Type
-from pickrule.dsl.diagnostics import InputError, error
+from pickrule.dsl.diagnostics import InputError, Place, error
 from pickrule.dsl.model import expressions as e
 from pickrule.dsl.spec.syntax import Syntax
 from pickrule.dsl.tree import substitute, walk
@@ -151,6 +151,8 @@ class Operand:
             (found.kind, wanted), "Check the expression, or set the column's type with `types`."
         )
         match self.value:
+            case e.Const(value=str(typed), place=Place() as place) if wanted == "a number":
+                remedy = f'It is "{typed}", from {place}. Write a number with a point, and no commas or unit.'
             case e.Read(row=row, field=field) if row.type.table and field is row.type.table.id:
                 remedy = "It is its table's key, and keys are text. Convert it with `number(...)`."
             case e.Read(field=field) if (

@@ -136,6 +136,7 @@ def _explain(fault: UnexpectedInput, scalar: Scalar) -> InputError:
         end = len(text.rstrip())
         needs_else = "_ELSE" in getattr(fault, "expected", ()) and re.search(r"\bif\b", text)
         remedy = "A choice is written `x if condition else y`." if needs_else else "Add what should follow."
+        remedy = "Write a share as a number: 0.3 for 30%." if text.rstrip().endswith("%") else remedy
         return error(scalar.place_of(end - 1, end), "the expression ends too soon", remedy)
     at = fault.pos_in_stream or 0
     word = re.match(r"\w+|[=<>!&|]+|.", text[at:], re.DOTALL)

@@ -69,6 +69,7 @@ def _bind(rule: RuleSpec, template: RuleSpec, place: Place) -> dict[str, Syntax]
     for name, (key_place, _) in rule.arguments.items():
         if name not in template.params:
             remedy = suggest(name, template.params) or "It takes none."
+            remedy = "Write numbers with a decimal point and no commas." if name[:1].isdigit() else remedy
             problems.add(error(key_place, f'template "{template.name}" has no parameter "{name}"', remedy))
             meant |= {closest(name, template.params)} - {None} or set(template.params)
     for name, default in template.params.items():

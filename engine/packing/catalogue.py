@@ -16,6 +16,7 @@ from pickrule.engine.packing.proofs import Proofs
 from pickrule.engine.packing.scales import Scales
 
 _MOST_PACKINGS = 64  # for one job
+_MANY_JOBS = 3000  # with more, the search too needs much of the time
 _MOST_STEPS = 100, 3000, 200_000  # of an exhaustive search, by effort
 _ROUNDS = 0, 25, 400  # of improvement
 _SHARE, _HEAD_START, _WORK_PER_MOVE = 0.25, 0.05, 4
@@ -65,7 +66,8 @@ class Catalogue:
             if n % 256 == 0:
                 self._limits.report(Progress("Packing boxes"))
             self.results[job] = Result()
-            self._work_on(job, effort=0, until=began + _HEAD_START + self._share * n / len(new))
+            paced = began + _HEAD_START + self._share * n / len(new)
+            self._work_on(job, effort=0, until=paced if len(new) > _MANY_JOBS else 0.5)
 
     def refine(self) -> None:
         for effort in range(1, MOST_EFFORT + 1):
@@ -89,7 +91,7 @@ class Catalogue:
         filling = Filling(judge, proofs.resources, result.front, self._limits.seed + effort)
         for packing in earlier:
             filling.consider(packing.crates)
-        filling.in_one_box(go_on)
+        filling.in_one_box()
         if result.is_packed and not go_on():
             return
         result.complete = self._is_proven(proofs, result)

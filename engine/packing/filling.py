@@ -56,12 +56,10 @@ class Filling:
         if not self.best or rank <= self._rank:
             self.best, self._rank = list(crates), rank
 
-    def in_one_box(self, go_on: Callable[[], bool]) -> None:
+    def in_one_box(self) -> None:
         whole, judge = self._judge.job.counts, self._judge
         types = (t for t in self._types if self._is_within_limits(t, whole))
         for box_type in sorted(types, key=lambda box_type: judge.hope(box_type, whole)[:3]):
-            if self._front and not go_on():
-                return
             if self._front.wants(judge.total([Crate(box_type, whole, judge.hope(box_type, whole))])):
                 for crate in self._real(box_type, whole):
                     self.consider([crate])

@@ -4,6 +4,7 @@ import os
 import shlex
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from pickrule.authoring.starter import Starter, for_export, made_up
@@ -46,8 +47,18 @@ def _that_loads(starter: Starter, path: Path) -> tuple[Starter, Findings]:
         with reading_at(Desk({path.resolve(): starter.text()})):
             tried.append((starter, examine(Request(path), memory)))
         if tried[-1][1].is_valid:
-            return tried[-1]
+            return _with_reasons(*tried[-1], tried[0][1])
     return tried[0]
+
+
+def _with_reasons(starter: Starter, found: Findings, first: Findings) -> tuple[Starter, Findings]:
+    remedy = "So the spec does without aisles or a walking order. Correct the export and run `init` again."
+    faults = (
+        replace(own, severity="warning", remedy=remedy)
+        for own in first.diagnostics
+        if own.severity == "error"
+    )
+    return starter, replace(found, diagnostics=(*list(faults)[:1], *found.diagnostics))
 
 
 def _copy(name: str, folder: Path) -> int:

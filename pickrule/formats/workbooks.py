@@ -1,11 +1,9 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from html import unescape
+from contextlib import contextmanager
 from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
@@ -15,6 +13,7 @@ from pickrule.dsl.diagnostics import Diagnostic, Place, error, listed, suggest
 from pickrule.dsl.limits import FILE_BYTES
 from pickrule.dsl.spec.records import TableSpec
 from pickrule.dsl.spec.tables import field_name
+from pickrule.formats import xlsx
 from pickrule.formats.cells import cell_text
 
 
@@ -42,9 +41,15 @@ def read_workbook(content: bytes, file: str, spec: TableSpec, notes: list[Diagno
     with _opened(content, file) as book:
         name = _chosen(book, file, spec, notes)
         rows = _rows(book, name)
-    for row, column, digits in _padded_cells(content, name):
+    for row, column, digits in xlsx.padded_cells(content, name):
         if row < len(rows) and column < len(rows[row]) and rows[row][column].isdigit():
             rows[row][column] = rows[row][column].zfill(digits)
+    if stale := xlsx.first_uncalculated(content, name):
+        message = (
+            f'the formulas of sheet "{name}" seem never to have been calculated, so they read as 0 or empty'
+        )
+        place = Place(file, stale[0] + 1, stale[1] + 1)
+        notes.append(Diagnostic("warning", message, place, "Open the file in a spreadsheet, and save it."))
     return Sheet(
         rows,
         lambda row, column: Place(file, row + 1, column + 1),
@@ -92,38 +97,3 @@ def _has_columns(rows: Sequence[Sequence[str]], spec: TableSpec) -> bool:
     theirs = [own.text for own in spec.columns.values()] + [own for own in ours if own not in spec.columns]
     wanted = set(map(field_name, theirs)) - {""}
     return any(any(row) and wanted <= set(map(field_name, row)) for row in rows)
-
-
-def _padded_cells(content: bytes, sheet: str) -> Iterator[tuple[int, int, int]]:
-    """The row, column and digits of each number that an .xlsx file shows with leading zeros."""
-
-    def attribute(name: str, tag: str) -> str:
-        return unescape(found[1]) if (found := re.search(f'\\b{name}="([^"]*)"', tag)) else ""
-
-    def tags(name: str, text: str) -> list[str]:
-        return re.findall(f"<{name} [^<>]*>", text)
-
-    with suppress(Exception), zipfile.ZipFile(io.BytesIO(content)) as book:  # any other kind of workbook
-        styles, links = (
-            book.read(f"xl/{part}").decode() for part in ("styles.xml", "_rels/workbook.xml.rels")
-        )
-        codes = {attribute("numFmtId", tag): attribute("formatCode", tag) for tag in tags("numFmt", styles)}
-        used = (
-            codes.get(attribute("numFmtId", tag), "") for tag in tags("xf", styles.partition("<cellXfs")[2])
-        )
-        digits = {str(n): len(code) for n, code in enumerate(used) if re.fullmatch("0{2,40}", code)}
-        if not digits:
-            return
-        (own,) = [
-            tag
-            for tag in tags("sheet", book.read("xl/workbook.xml").decode())
-            if attribute("name", tag) == sheet
-        ]
-        (link,) = [
-            tag for tag in tags("Relationship", links) if attribute("Id", tag) == attribute("r:id", own)
-        ]
-        cells = book.read("xl/" + attribute("Target", link).removeprefix("/xl/")).decode()
-        for letters, row, style in re.findall(r'<c r="([A-Z]+)(\d+)" s="(\d+)"(?: t="n")?>', cells):
-            if style in digits:
-                column = sum((ord(letter) - 64) * 26**n for n, letter in enumerate(reversed(letters)))
-                yield int(row) - 1, column - 1, digits[style]

@@ -25,6 +25,7 @@ class Figures:
     fifo: tuple[Number, ...] = ()
     rules: tuple[tuple[str, Number], ...] = ()
     note: str = ""
+    best_effort: bool = False
 
     @staticmethod
     def of(plan_json: str | bytes) -> "Figures":
@@ -35,30 +36,38 @@ class Figures:
             return Figures(plan["status"], note=f"not met: {', '.join(names)}" * bool(names))
         rules = tuple((own["name"], own["value"]) for own in plan["rules"] if own["kind"] != "hard")
         sizes, fifo = (len(plan["batches"]), len(plan["left_out"])), plan.get("fifo", {}).get("objective", ())
-        return Figures(plan["status"], tuple(plan["objective"]), *sizes, tuple(fifo), rules)
+        skipped = int(plan.get("best_effort", False))  # its first cost is the number of orders that wait
+        costs = tuple(plan["objective"][skipped:]), tuple(fifo[skipped:])
+        own = rules[: len(rules) - skipped]
+        return Figures(plan["status"], costs[0], *sizes, costs[1], own, best_effort=bool(skipped))
+
+    @property
+    def is_comparable(self) -> bool:
+        """Not if it is cheap because orders wait that the spec says may not."""
+        return bool(self.objective) and not (self.best_effort and self.left_out)
 
 
 class Bar(NamedTuple):
     label: str
-    mean: float | None  # if every table has a plan
+    mean: float | None  # if every table has a whole plan
     each: list[tuple[str, float]]
     change: str
 
 
 class Study:
-    """Each case is set against the first with the same tables that has a plan."""
+    """Each case is set against the first with the same tables that has a whole plan."""
 
     def __init__(self, rows: Sequence[tuple[Case, Figures]]) -> None:
         self.rows, self._firsts = rows, dict[str, Figures]()
         for case, figures in rows:
-            if figures.objective:
+            if figures.is_comparable:
                 self._firsts.setdefault(_named(case.tables), figures)
         self.levels = max(len(figures.objective) for _, figures in rows)
 
     def change(self, case: Case, figures: Figures) -> str:
         """At the highest priority where they differ."""
         first = self._firsts.get(_named(case.tables), figures)
-        if first is figures or len(first.objective) != len(figures.objective):
+        if first is figures or not figures.is_comparable or len(first.objective) != len(figures.objective):
             return ""
         return _change(
             *next(((a, b) for a, b in zip(figures.objective, first.objective, strict=True) if a != b), (1, 1))
@@ -89,7 +98,7 @@ class Study:
             each = [
                 (_named(case.tables), float(own.objective[level]))
                 for case, own in rows
-                if own.objective[level:]
+                if own.is_comparable and own.objective[level:]
             ]
             mean = fmean(cost for _, cost in each) if len(each) == len(rows) else None
             first = next((bar.mean for bar in found if bar.mean is not None), None)

@@ -1,12 +1,12 @@
 """Scoring a table of orders and batches, comparing plans, and listing them all."""
 
 import json
-import sys
+from dataclasses import astuple
 
 import pytest
 
 import pickrule
-from pickrule.cli import main
+from support import command
 from support.specs import write
 
 SPEC = """
@@ -26,19 +26,9 @@ TIMED = """
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    write(tmp_path, SPEC, **{"today.csv": "order,batch\nA,1\nC,1\nB,2\nD,2\n"})
-
-    def command(*words):
-        monkeypatch.setattr(sys, "argv", ["pickrule", *words])
-        monkeypatch.setattr("gc.freeze", lambda: None)
-        monkeypatch.setattr("gc.set_threshold", lambda count: None)
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capsys.readouterr()
-
-    return command
+def run(here):
+    write(here, SPEC, **{"today.csv": "order,batch\nA,1\nC,1\nB,2\nD,2\n"})
+    return lambda *words: astuple(command.run(*words))
 
 
 def checked(folder, table, spec=SPEC):

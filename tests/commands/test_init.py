@@ -55,6 +55,13 @@ def test_a_fault_in_the_data_is_shown_and_the_spec_is_kept(here):
     assert done.err.startswith("export.csv:4:3: error:")
 
 
+def test_it_says_why_it_gave_up_a_guess(here):
+    (here / "export.csv").write_text("order,sku,bin\n1,tea,A-1\n2,mug,\n3,pot,B-2\n4,jam,A-2\n")
+    done = run("init", "export.csv")
+    assert (done.status, done.err[:12]) == (0, "export.csv:3")
+    assert "without aisles" in done.err
+
+
 def test_with_no_export_it_has_rows_of_its_own_and_overwrites_nothing(here):
     assert run("init").status == run("validate", "spec.yaml", "--strict").status == 0
     (here / "spec.yaml").write_text("mine")

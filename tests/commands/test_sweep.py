@@ -79,6 +79,14 @@ def test_it_resumes_and_solves_again_only_what_changed(here):
     assert "3 plans" in changed.err
 
 
+def test_a_plan_that_leaves_orders_out_is_not_set_against_whole_ones(here):
+    write(
+        here, "params: {most: 9}\nrules: {a: {use: capacity, with: {limit: most}}, b: {use: fewest_batches}}"
+    )
+    done = run("sweep", "spec.yaml", "--set", "most=2,3,9", "--best-effort", "--jobs", 1)
+    assert "2 feasible 2 2 2 3 optimal 3 3 0 9 optimal 1 66.7% less 1 0" in done.text
+
+
 def test_it_survives_the_loss_of_a_process(here):
     killed = []
     when(

@@ -65,6 +65,7 @@ def test_dates(tmp_path, cell, setting):
             'row 2, column "quantity": a quantity of 0',
         ),
         ({"lines": "order,weight\nA,1\nB,2\nTotal,9\n"}, "looks like totals"),
+        ({"lines": workbook(a=[["order", "weight"], ["A", "=1+1"]])}, "never to have been calculated"),
         ({"lines": "order,weight\nпервый,1\nследующий,1\nпоследний,1\n".encode("cp1251")}, "cp1251"),
         ({"lines": "order,weight\nÄÖÜ,1\n".encode() + b"\xe9,1\n"}, "lines.csv:3:1: warning: this UTF-8"),
         (

@@ -52,6 +52,16 @@ def test_new_numbers_and_new_data_compile_nothing(tmp_path, monkeypatch):
     assert [native(code).was_compiled for code in (first, second)] == [True, False]
 
 
+@pytest.mark.parametrize("timed", [False, True])
+def test_orders_that_must_stay_together_are_so_from_the_first_plan(timed):
+    lines = "order,customer,tray\n" + "".join(f"{n},{n % 250},{n * n % 37}\n" for n in range(600))
+    rules = "size: {use: batch_size, with: {limit: 8}}, own: {use: keep_together}, trays: {use: tray_visits}"
+    times = "schedule: {pickers: 3}\ndefine: {batch.duration: 60}\n" * timed
+    plan = load_text(f"{times}rules: {{{rules}}}", lines=lines).solve(engine="cls", moves=1, workers=1)
+    assert plan.valid
+    assert len(plan.batches) < 150
+
+
 def test_a_damaged_or_unusable_cache_costs_only_time(tmp_path, monkeypatch):
     monkeypatch.setenv("PICKRULE_CACHE", str(tmp_path))
     code = generated("rules: {r: {minimize: count(batches)}}")

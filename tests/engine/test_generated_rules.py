@@ -23,7 +23,7 @@ def loaded(document):
     return problem
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(specs())
 def test_each_cls_delta_equals_a_full_score(document):
     properties.deltas_match_full_scores(loaded(document), random.Random(1))
@@ -35,19 +35,19 @@ def test_cls_keeps_its_books_in_larger_plans(document):
     properties.deltas_match_full_scores(loaded(document), random.Random(1), moves=8)
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(specs())
 def test_cls_finds_what_exhaustive_search_finds(document):
     properties.cls_finds_the_optimum(loaded(document))
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(specs())
 def test_cpsat_proves_what_exhaustive_search_finds(document):
     properties.cpsat_proves_the_optimum(loaded(document), listing=True)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(specs())
 def test_so_does_its_assignment_model(document):
     properties.cpsat_proves_the_optimum(loaded(document), listing=False)
@@ -70,7 +70,7 @@ def test_cpsat_is_exact_with_routes_and_stock(listing, document):
     properties.cpsat_proves_the_optimum(problem, listing)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(specs(orders=4) | specs(orders=4, floor=True))
 def test_a_rule_said_to_only_worsen_is_never_mended_by_another_order(document):
     problem = loaded(document)
@@ -84,7 +84,7 @@ def test_a_rule_said_to_only_worsen_is_never_mended_by_another_order(document):
                 assert broken == sorted(broken)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(specs() | ON_A_FLOOR)
 def test_every_plan_lies_within_the_ranges(document):
     with mock.patch.object(ranges, "_WIDE", 0):

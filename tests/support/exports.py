@@ -57,6 +57,10 @@ FORMS = {
     "units.csv": CLEAN.replace("Weight\n", "Weight\n,,pcs,kg\n"),
     "footnotes.csv": f"Open orders\n\n{CLEAN}Total,,6,\n\nPrinted on 1 March\nPage 1 of 1\n\x1a",
     "subtotals.csv": CLEAN.replace("\n8", "\n007 Total,,3,\n8") + "8 Total,,3,\nGrand Total,,6,\n",
+    "pages.csv": CLEAN.replace("\n007,K", f"\nPage 1 of 2,,,\n{','.join(HEADER)}\n,K") + "Page 2 of 2,,,\n",
+    "headings.csv": CLEAN.replace("\n007,1", "\n007,,,\n,1")
+    .replace("\n007,K", "\n,K")
+    .replace("\n8,", "\n8,,,\n,"),
     "text.xls": CLEAN.replace(",", "\t"),
     "page.xls": marked("<tr>{}</tr>", "<td><b>{}</b></td>"),
     "xml.xls": '<?xml version="1.0"?>' + marked("<Row>{}</Row>", "<Cell><Data>{}</Data></Cell>"),
