@@ -15,6 +15,7 @@ from pickrule.engine.partition.columns import Columns, Floats
 from pickrule.engine.scorer import score
 
 _WAVE = 1000  # orders whose pairs are all compared
+_SECONDS_A_WAVE = 4  # at most, with routes
 _NOISE = 1e-13  # which breaks ties at random
 
 Batches = list[list[int]]
@@ -92,6 +93,20 @@ class _Wave:
             best[stale] = savings[stale].argmax(axis=1)
 
 
+def _wave_by_wave(
+    way: Callable[[_Wave], Batches], batcher: Batcher, limits: Limits
+) -> tuple[Batches, Sequence[int]]:
+    """With the orders that there was no time for. Waves are smaller while time is short."""
+    batches, queue, most = Batches(), batcher.queue, _WAVE
+    while queue and not limits.stop.is_set() and (limits.moves or limits.seconds_left > 0 or not batches):
+        if not limits.moves and len(batcher.queue) > _WAVE:
+            most = _WAVE if limits.seconds_left > _SECONDS_A_WAVE else _WAVE // 4
+        size = -(-len(queue) // -(-len(queue) // most))
+        batches += way(_Wave(batcher, queue[:size], limits, len(batcher.frozen)))
+        queue = queue[size:]
+    return batches, queue
+
+
 @dataclass(frozen=True)
 class Savings:
     """With several ways, it gives the best plan of theirs."""
@@ -105,17 +120,7 @@ class Savings:
         for way in self.ways:
             if outcomes and (limits.stop.is_set() or (not limits.moves and limits.seconds_left < 0)):
                 break
-            batches, queue = Batches(), batcher.queue
-            while (
-                queue
-                and not limits.stop.is_set()
-                and (limits.moves or limits.seconds_left > 0 or not batches)
-            ):
-                size = -(-len(queue) // -(-len(queue) // _WAVE))
-                batches, queue = (
-                    batches + way(_Wave(batcher, queue[:size], limits, len(batcher.frozen))),
-                    queue[size:],
-                )
+            batches, queue = _wave_by_wave(way, batcher, limits)
             drafts = batcher.with_policies(batches)
             plan = completed(analysis, limits, [*batcher.frozen, *drafts, *batcher.in_turn(queue, drafts)])
             outcomes.append(outcome_of(self.name, analysis, plan, began))
