@@ -65,7 +65,7 @@ def solve(analysis: Analysis, engine: str | Engine, limits: Limits) -> tuple[Out
 
 def seconds_to_finish(model: Model) -> float:
     """About how long it takes to route, unpack, score and present a plan once the search is over."""
-    parts = 1 + bool(model.floor) + bool(model.schedule) / 2 + 3 * bool(model.boxing)
+    parts = 1 + bool(model.floor) + bool(model.schedule) / 2 + 5 * bool(model.boxing)
     return _SECONDS_A_LINE * len(model.data.line_parts) * parts
 
 
