@@ -163,10 +163,11 @@ def test_ctrl_c_returns_the_best_plan_so_far(engine):
     settings = problem._settings.overridden(
         engine=engine, moves=10**15
     )  # without the signal it would not end
+    before = signal.getsignal(signal.SIGINT)
     plan = problem._solve(settings, time.monotonic(), Watcher(interrupt_once_there_is_a_plan))
     assert plan.status == "feasible"
     assert plan.objective <= sent[0]
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is before
 
 
 @pytest.mark.parametrize(
