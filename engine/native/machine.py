@@ -24,12 +24,13 @@ _loading = threading.Lock()
 class Native:
     """Loaded machine code. Its addresses are good for as long as this object lives."""
 
-    def __init__(self, source: str, kinds: Mapping[str, Kind], folder: str = "rules") -> None:
+    def __init__(self, source: str, kinds: Mapping[str, Kind], folder: str = "rules", level: int = 2) -> None:
+        """`level` is how hard LLVM optimizes."""
         triple, processor, features = _host()
         machine = llvm.Target.from_triple(triple).create_target_machine(
-            cpu=processor, features=features, opt=2, codemodel="jitdefault", jit=True
+            cpu=processor, features=features, opt=level, codemodel="jitdefault", jit=True
         )
-        made_by = inspect.getsource(translator), llvmlite.__version__
+        made_by = inspect.getsource(translator), llvmlite.__version__, str(level)
         name = f"{folder}/{code_cache.fingerprint(source, repr(dict(kinds)), *_host(), *made_by)}"
         stored = code_cache.fetch(name)
         self.was_compiled = stored is None
@@ -37,7 +38,7 @@ class Native:
         module.triple, module.data_layout = triple, str(machine.target_data)
         if stored is None:
             module.verify()
-            _optimize(module, machine)
+            _optimize(module, machine, level)
         self._engine = llvm.create_mcjit_compiler(module, machine)
         self._engine.set_object_cache(
             lambda module, code: code_cache.store(name, code), lambda module: stored
@@ -102,8 +103,8 @@ def _host() -> tuple[str, str, str]:
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
 
 
-def _optimize(module: llvm.ModuleRef, machine: llvm.TargetMachine) -> None:
-    options = llvm.create_pipeline_tuning_options(speed_level=2)
+def _optimize(module: llvm.ModuleRef, machine: llvm.TargetMachine, level: int) -> None:
+    options = llvm.create_pipeline_tuning_options(speed_level=level)
     # Most loops here run a handful of times. Those worth vectors are marked as `lanes`.
     options.loop_unrolling = options.loop_vectorization = options.loop_interleaving = False
     builder = llvm.create_pass_builder(machine, options)

@@ -1,12 +1,13 @@
 """The papers' methods: what each does on cases small enough to work by hand, and that none hides a breach."""
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 import pickrule
 from pickrule.engine.baselines.history import History
 from pickrule.engine.baselines.partial import edges_needed
 from pickrule.engine.outcome import Unsuitable
+from support.effort import examples
 from support.generated import load_fairly, specs
 from support.properties import solved
 from support.specs import ROOT, load_text, plan_of, write
@@ -141,7 +142,7 @@ def test_partial_batches_on_the_estimate_and_then_routes(tmp_path, routing):
     assert plan.objective == problem.check(plan_of("AB", "CD", "EF")).objective
 
 
-@settings(max_examples=16)
+@examples(16)
 @given(specs() | specs(floor=True, stock=True) | timed_specs(earlier=True) | timed_specs(floor=True))
 def test_each_plan_is_valid_or_says_what_it_breaks(document):
     problem = load_fairly(document)

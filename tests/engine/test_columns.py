@@ -6,7 +6,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 import pickrule
 from pickrule.engine import portfolio
@@ -16,6 +16,7 @@ from pickrule.engine.outcome import Unsuitable
 from pickrule.engine.partition.bench import workshop_of
 from pickrule.engine.partition.columns import Columns
 from pickrule.engine.partition.floors import cheap_floors
+from support.effort import examples
 from support.enumerating import partitions
 from support.exhaustive import optimum
 from support.generated import load_fairly, specs
@@ -45,7 +46,7 @@ def test_a_rate_for_each_policy_prices_each_batch_on_its_own():
         )
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(priced_specs(orders=4) | priced_specs(orders=4, floor=True))
 def test_it_proves_what_exhaustive_search_finds(document):
     problem = load_fairly(document)
@@ -53,7 +54,7 @@ def test_it_proves_what_exhaustive_search_finds(document):
     proves(problem, optimum(problem._model))
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(priced_specs(orders=8))
 def test_and_what_cpsat_proves_where_it_must_cut_and_branch(document):
     problem = load_fairly(document)
@@ -63,7 +64,7 @@ def test_and_what_cpsat_proves_where_it_must_cut_and_branch(document):
     proves(problem, reference.objective)
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(specs() | specs(floor=True))
 def test_with_any_rules_no_bound_is_above_the_optimum(document):
     problem = load_fairly(document)

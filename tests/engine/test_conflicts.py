@@ -5,11 +5,12 @@ from dataclasses import replace
 from unittest import mock
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from pickrule.engine import solving
 from pickrule.engine.conflicts.hopeless import certain_conflict
+from support.effort import examples
 from support.exhaustive import optimum
 from support.generated import RuleWriter, load_fairly, random_spec
 from support.priced import LIMITS, OF_THE_PLAN
@@ -42,7 +43,7 @@ def has_plan(problem, names):
     return optimum(replace(problem._model, rules=rules)) is not None
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(st.integers(0, 2**32).map(tight_spec))
 def test_a_conflict_has_no_plan_but_has_one_without_any_of_its_rules(document):
     problem = load_fairly(document)

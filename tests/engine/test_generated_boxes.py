@@ -1,10 +1,11 @@
 """Generated rules that read boxes, against exhaustive search with geometry by brute force."""
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from support.boxed import boxed_specs, optimum_with_boxes
+from support.effort import examples
 from support.generated import load_fairly
 from support.properties import both_engines_pack_best
 
@@ -23,7 +24,7 @@ from support.properties import both_engines_pack_best
     ],
     ids=str,
 )
-@settings(max_examples=6)
+@examples(6)
 @given(data=st.data())
 def test_both_engines_find_the_best_boxes(sizes, data):
     document = data.draw(boxed_specs(**sizes))

@@ -4,13 +4,14 @@ import random
 from unittest import mock
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 from pickrule.engine.analysis import ranges
 from pickrule.engine.analysis.monotone import only_worsens
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import decisions_from, score
 from support import properties
+from support.effort import examples
 from support.exhaustive import all_plans
 from support.generated import load_fairly, specs
 
@@ -23,37 +24,37 @@ def loaded(document):
     return problem
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(specs())
 def test_each_cls_delta_equals_a_full_score(document):
     properties.deltas_match_full_scores(loaded(document), random.Random(1))
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(specs(orders=14, rules=1))
 def test_cls_keeps_its_books_in_larger_plans(document):
     properties.deltas_match_full_scores(loaded(document), random.Random(1), moves=8)
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(specs())
 def test_cls_finds_what_exhaustive_search_finds(document):
     properties.cls_finds_the_optimum(loaded(document))
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(specs())
 def test_cpsat_proves_what_exhaustive_search_finds(document):
     properties.cpsat_proves_the_optimum(loaded(document), listing=True)
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(specs())
 def test_so_does_its_assignment_model(document):
     properties.cpsat_proves_the_optimum(loaded(document), listing=False)
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(ON_A_FLOOR)
 def test_cls_is_exact_with_routes_and_stock(document):
     problem = loaded(document)
@@ -62,7 +63,7 @@ def test_cls_is_exact_with_routes_and_stock(document):
 
 
 @pytest.mark.parametrize("listing", [True, False, "short"])
-@settings(max_examples=30)
+@examples(30)
 @given(ON_A_FLOOR)
 def test_cpsat_is_exact_with_routes_and_stock(listing, document):
     problem = loaded(document)
@@ -70,7 +71,7 @@ def test_cpsat_is_exact_with_routes_and_stock(listing, document):
     properties.cpsat_proves_the_optimum(problem, listing)
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(specs(orders=4) | specs(orders=4, floor=True))
 def test_a_rule_said_to_only_worsen_is_never_mended_by_another_order(document):
     problem = loaded(document)
@@ -84,7 +85,7 @@ def test_a_rule_said_to_only_worsen_is_never_mended_by_another_order(document):
                 assert broken == sorted(broken)
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(specs() | ON_A_FLOOR)
 def test_every_plan_lies_within_the_ranges(document):
     with mock.patch.object(ranges, "_WIDE", 0):

@@ -2,13 +2,14 @@
 
 import random
 
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 from pickrule.dsl.model import expressions as e
 from pickrule.dsl.model.evaluate import Evaluator
 from pickrule.engine.scorer import score
 from pickrule.plans.changes import ids_of
 from support import properties
+from support.effort import examples
 from support.exhaustive import all_plans, is_workable, optimum
 from support.generated import load_fairly
 from support.timed import timed_specs
@@ -29,31 +30,31 @@ def both_engines_are_exact(problem):
         properties.cpsat_proves_the_optimum(problem, listing)
 
 
-@settings(max_examples=28)
+@examples(28)
 @given(timed_specs())
 def test_both_engines_find_the_best_pickers_and_starts(document):
     both_engines_are_exact(loaded(document))
 
 
-@settings(max_examples=18)
+@examples(18)
 @given(timed_specs(earlier=True))
 def test_and_so_they_do_after_an_earlier_plan(document):
     both_engines_are_exact(loaded(document))
 
 
-@settings(max_examples=12)
+@examples(12)
 @given(ON_A_FLOOR)
 def test_and_with_routes_and_stock(document):
     both_engines_are_exact(loaded(document))
 
 
-@settings(max_examples=12)
+@examples(12)
 @given(timed_specs(orders=12, units=20) | timed_specs(orders=12, units=20, earlier=True))
 def test_cls_keeps_its_books_in_longer_queues(document):
     properties.deltas_match_full_scores(loaded(document), random.Random(1), moves=8)
 
 
-@settings(max_examples=14)
+@examples(14)
 @given(timed_specs(orders=2, ends=False))
 def test_no_proof_about_an_open_ended_schedule_is_undone_by_later_starts(document):
     problem = loaded(document)
@@ -63,7 +64,7 @@ def test_no_proof_about_an_open_ended_schedule_is_undone_by_later_starts(documen
         assert plan.objective == optimum(problem._model, steps=min(horizon + 6, 18))
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(timed_specs(orders=2) | timed_specs(orders=2, earlier=True))
 def test_the_scorer_allows_just_what_pickers_can_do(document):
     model = loaded(document)._model
@@ -73,7 +74,7 @@ def test_the_scorer_allows_just_what_pickers_can_do(document):
             assert scored.is_possible == is_workable(model, plan)
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(timed_specs(orders=5, earlier=True))
 def test_an_order_has_moved_just_if_its_batch_has_another_id(document):
     model = loaded(document)._model

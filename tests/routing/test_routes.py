@@ -4,10 +4,11 @@ import random
 from itertools import groupby, pairwise
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from pickrule.dsl.model.grounds import ROUTINGS
+from support.effort import examples
 from support.floors import Map, random_aisles, random_floor
 from support.specs import load_document
 
@@ -42,7 +43,7 @@ def walked(layout, tables, lines):
     return batch
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(seeds)
 def test_a_route_visits_every_pick_on_the_floor_and_is_as_long_as_it_says(chance):
     layout, tables = random_floor(chance, locations=30)
@@ -58,7 +59,7 @@ def test_a_route_visits_every_pick_on_the_floor_and_is_as_long_as_it_says(chance
     assert len(visits) == len(set(visits)) == batch.picks[-1].stop
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(seeds)
 def test_optimal_is_the_shortest_of_all_tours(chance):
     layout, tables = random_floor(chance)
@@ -67,7 +68,7 @@ def test_optimal_is_the_shortest_of_all_tours(chance):
     assert walked(layout | {"routing": "optimal"}, tables, lines).distance == shortest
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(seeds)
 def test_optimal_is_never_longer_than_another_routing(chance):
     layout, tables = random_aisles(chance, locations=40)
@@ -76,7 +77,7 @@ def test_optimal_is_never_longer_than_another_routing(chance):
     assert lengths["optimal"] == min(lengths.values())
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(seeds)
 def test_the_method_for_long_tours_comes_near_the_exact_one(chance):
     """A block at the back that has no picks changes the method, but not the shortest tour."""
