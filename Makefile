@@ -1,6 +1,8 @@
 # `make demo` and `make test` set up .venv first. PYTHON is 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
+# Libraries are compiled as they are imported, which is quicker than compiling them all.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test ready lint kernel bench
 
@@ -34,6 +36,7 @@ bench: .venv/runs
 	$(BIN)/python -m compileall -q pickrule dsl engine
 	touch $@
 
-.venv/tests: .venv/runs
-	$(BIN)/pip install -q --disable-pip-version-check -e '.[dev]'
-	touch $@
+.venv/tests: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q --disable-pip-version-check --no-compile -e '.[dev]'
+	touch .venv/runs $@
