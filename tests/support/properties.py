@@ -118,8 +118,16 @@ def solved(problem, **settings):
     return problem._solve(problem._settings.overridden(**settings), time.monotonic(), Watcher(explains=False))
 
 
+def searched(problem, best):
+    """A search uses all its moves, so a short one comes first."""
+    plan = solved(problem, engine="cls", moves=20_000, workers=1)
+    assert plan.objective is None or (best is not None and plan.objective >= best)
+    return plan if plan.objective == best else solved(problem, engine="cls", moves=300_000, workers=1)
+
+
 def cls_finds_the_optimum(problem):
-    best, plan = known_optimum(problem._model), solved(problem, engine="cls", moves=300_000, workers=1)
+    best = known_optimum(problem._model)
+    plan = searched(problem, best)
     assert plan.objective == best
     assert not plan.valid or problem.check(plan).objective == best
     assert plan.status in (("feasible", "optimal") if best is not None else ("unknown", "infeasible"))
@@ -143,8 +151,8 @@ def cpsat_proves_the_optimum(problem, listing):
 
 
 def both_engines_pack_best(problem, best):
-    for engine, budget in (("cls", {"moves": 300_000}), ("cpsat", {"time_limit": 60})):
-        plan = solved(problem, engine=engine, workers=1, **budget)
+    proven = solved(problem, engine="cpsat", workers=1, time_limit=60)
+    for plan in (searched(problem, best), proven):
         assert plan.objective == best
         assert not plan.valid or problem.check(plan.to_dict()).objective == best
         assert plan.status in (("feasible", "optimal") if best is not None else ("unknown", "infeasible"))
