@@ -1,7 +1,7 @@
 """A plan as users see it, and as plan.json holds it."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -11,7 +11,6 @@ from pickrule.dsl.exact import Number, plain
 from pickrule.writing import write_atomically
 
 FORMAT = 1
-_AS_THEY_ARE = int, str, float, dict, type(None)
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid"]
 
 
@@ -169,16 +168,17 @@ class Plan:
         return self.status in ("optimal", "feasible")
 
     def to_dict(self) -> dict[str, Any]:
-        return {"pickrule": FORMAT, **_as_json(self)}
+        document: dict[str, Any] = json.loads(self.to_json())
+        return document
 
     def to_json(self) -> str:
         """One line for each rule, batch and box, which reads well and stays quick for large plans."""
-        entries = []
-        for key, value in self.to_dict().items():
-            if isinstance(value, list) and value and isinstance(value[0], dict):
-                entries.append(f' "{key}": [\n  ' + ",\n  ".join(map(json.dumps, value)) + "\n ]")
+        entries, encode = [], json.JSONEncoder(default=_as_json, check_circular=False).encode
+        for key, value in {"pickrule": FORMAT, **_as_json(self)}.items():
+            if isinstance(value, tuple) and value and is_dataclass(value[0]):
+                entries.append(f' "{key}": [\n  ' + ",\n  ".join(map(encode, value)) + "\n ]")
             else:
-                entries.append(f' "{key}": {json.dumps(value)}')
+                entries.append(f' "{key}": {encode(value)}')
         return "{\n" + ",\n".join(entries) + "\n}\n"
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -187,14 +187,6 @@ class Plan:
 
 
 def _as_json(value: Any) -> Any:
-    if isinstance(value, _AS_THEY_ARE):
-        return value
-    if isinstance(value, tuple):
-        return [item if type(item) in _AS_THEY_ARE else _as_json(item) for item in value]
     if type(value) is Fraction:
         return plain(value)
-    return {
-        key: item if type(item) in _AS_THEY_ARE else _as_json(item)
-        for key, item in vars(value).items()
-        if item is not None or key == "rule"
-    }
+    return {key: item for key, item in vars(value).items() if item is not None or key == "rule"}
