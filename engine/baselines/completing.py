@@ -2,13 +2,27 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pickrule.dsl.model.decisions import Decisions
+from pickrule.dsl.model.model import Model
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.outcome import Limits, Outcome
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import Draft, decisions_from, score
 from pickrule.engine.sourcing import as_before, is_sound
+
+_SECONDS_A_LINE = 1.3e-5  # for routes; times and the first scoring take about half as long each
+
+
+def seconds_to_complete(model: Model) -> float:
+    return _SECONDS_A_LINE * len(model.data.line_parts) * (bool(model.floor) + (1 + bool(model.schedule)) / 2)
+
+
+def for_batching(model: Model, limits: Limits) -> Limits:
+    """Ends early enough to complete the plan, but leaves batching a quarter of the time at least."""
+    kept = min(seconds_to_complete(model), max(limits.seconds_left, 0) * 3 / 4)
+    return replace(limits, deadline=limits.deadline - kept)
 
 
 def completed(

@@ -16,7 +16,7 @@ from pickrule.dsl.model.subaisles import block_at
 from pickrule.engine.analysis.margins import Load
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.baselines.batcher import Batcher
-from pickrule.engine.baselines.completing import completed, outcome_of
+from pickrule.engine.baselines.completing import completed, for_batching, outcome_of
 from pickrule.engine.outcome import Limits, Outcome, Progress, Unsuitable
 from pickrule.engine.sourcing import as_before
 
@@ -60,10 +60,11 @@ def edges_needed(model: Model) -> list[Needs]:
 def solve(analysis: Analysis, limits: Limits) -> Outcome:
     began, needs, batcher = time.monotonic(), edges_needed(analysis.model), Batcher(analysis)
     left, batches, loads = list(batcher.queue), list[list[int]](), batcher.tariff.common_loads
-    while left and not limits.stop.is_set() and (limits.moves or limits.seconds_left > 0):
+    early = for_batching(analysis.model, limits)
+    while left and not limits.stop.is_set() and (limits.moves or early.seconds_left > 0):
         limits.report(Progress(f"Filling trolley {len(batches) + 1}"))
         steps = -(-max(len(batcher.in_turn(left[:_WAVE])) * len(left) // len(left[:_WAVE]), 1) // _AT_ONCE)
-        trolleys = _fill(left[:_WAVE], needs, loads, limits, steps)
+        trolleys = _fill(left[:_WAVE], needs, loads, early, steps)
         # A trolley that breaks a rule which the model lacks keeps as many of its orders as it can.
         kept = [list(draft.orders) for own in trolleys for draft in batcher.in_turn(own)[:1]]
         if not kept:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.baselines.batcher import Batcher
-from pickrule.engine.baselines.completing import completed, outcome_of
+from pickrule.engine.baselines.completing import completed, for_batching, outcome_of, seconds_to_complete
 from pickrule.engine.outcome import Limits, Outcome, Progress
 from pickrule.engine.partition.columns import Columns, Floats
 from pickrule.engine.scorer import score
@@ -118,9 +118,10 @@ class Savings:
         began, batcher, outcomes = time.monotonic(), Batcher(analysis), list[Outcome]()
         limits.report(Progress("Comparing pairs"))
         for way in self.ways:
-            if outcomes and (limits.stop.is_set() or (not limits.moves and limits.seconds_left < 0)):
+            is_late = not limits.moves and limits.seconds_left < seconds_to_complete(analysis.model)
+            if outcomes and (limits.stop.is_set() or is_late):
                 break
-            batches, queue = _wave_by_wave(way, batcher, limits)
+            batches, queue = _wave_by_wave(way, batcher, for_batching(analysis.model, limits))
             drafts = batcher.with_policies(batches)
             plan = completed(analysis, limits, [*batcher.frozen, *drafts, *batcher.in_turn(queue, drafts)])
             outcomes.append(outcome_of(self.name, analysis, plan, began))

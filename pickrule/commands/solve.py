@@ -13,7 +13,7 @@ from pickrule.plans.result import Result
 from pickrule.terminal.listing import all_as_json, print_all
 from pickrule.terminal.progress import live_progress
 
-_SECONDS_A_LINE, _WITH_BOXES = 4.5e-5, 3  # to write the report, lists and tables
+_SECONDS_A_LINE, _WITH_BOXES = 4.5e-5, 4  # to write the report, lists and tables
 
 
 def run(options: Namespace) -> int:

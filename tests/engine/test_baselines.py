@@ -1,12 +1,15 @@
 """The papers' methods: what each does on cases small enough to work by hand, and that none hides a breach."""
 
+import time
+
 import pytest
 from hypothesis import assume, given
 
 import pickrule
+from pickrule.engine.baselines import completing
 from pickrule.engine.baselines.history import History
 from pickrule.engine.baselines.partial import edges_needed
-from pickrule.engine.outcome import Unsuitable
+from pickrule.engine.outcome import Limits, Unsuitable
 from support.effort import examples
 from support.generated import load_fairly, specs
 from support.properties import solved
@@ -140,6 +143,17 @@ def test_partial_batches_on_the_estimate_and_then_routes(tmp_path, routing):
     plan = problem.solve(engine="partial")
     assert batches(plan) == ["AB", "CD", "EF"]
     assert plan.objective == problem.check(plan_of("AB", "CD", "EF")).objective
+
+
+@pytest.mark.parametrize(("left", "needed", "kept"), [(100, 10, 10), (100, 500, 75), (-5, 10, 0)])
+def test_batching_leaves_time_to_complete_the_plan(monkeypatch, left, needed, kept):
+    now = time.monotonic()
+    monkeypatch.setattr(time, "monotonic", lambda: now)
+    monkeypatch.setattr(completing, "seconds_to_complete", lambda model: needed)
+    limits = Limits(now + left)
+    early = completing.for_batching(None, limits)
+    assert limits.deadline - early.deadline == pytest.approx(kept)
+    assert early.stop is limits.stop
 
 
 @examples(16)
