@@ -40,7 +40,7 @@ def start_up(bench: Bench, spec: Path) -> None:
         bench.compiled(),
         write_day(bench.folder / "other", "trays", 1000, 240).with_name("lines.csv"),
     )
-    bench.run("solve", spec, *ONE_PLAN, "--set", "size=9.5")
+    bench.run("solve", spec, *ONE_PLAN, "--set", "size=9.05")
     bench.run("solve", spec, *ONE_PLAN, "--table", f"lines={other}")
     print(f"changed number, then new data: {bench.compiled() - before} compiles")
 
