@@ -17,7 +17,6 @@ from pickrule.engine.sourcing import is_sound
 
 _SECONDS_TO_CUT_AN_ORDER = 0.05  # with less, a search of fine parcels gets nowhere
 _MOVES_PER_SECOND = 500_000
-_SECONDS_A_LINE = 1.3e-5
 
 
 class InternalError(Exception):
@@ -61,12 +60,6 @@ def solve(analysis: Analysis, engine: str | Engine, limits: Limits) -> tuple[Out
         scored = score(model, plan)
         outcome = replace(outcome, plan=plan) if scored.valid and is_sound(model.data, plan) else outcome
     return outcome, scored
-
-
-def seconds_to_finish(model: Model) -> float:
-    """About how long it takes to route, unpack, score and present a plan once the search is over."""
-    parts = 1 + bool(model.floor) + bool(model.schedule) / 2 + 5 * bool(model.boxing)
-    return _SECONDS_A_LINE * len(model.data.line_parts) * parts
 
 
 def _by_totals(analysis: Analysis) -> Proof | None:

@@ -18,6 +18,7 @@ from pickrule.engine import solving
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.diagnosis.narrowing import explained
 from pickrule.engine.outcome import Limits, Outcome, Progress
+from pickrule.engine.reserves import seconds_to_finish
 from pickrule.engine.scorer import Score, score
 from pickrule.loading import Findings, Request, examine
 from pickrule.plan import Plan
@@ -99,7 +100,7 @@ class Problem:
         best_effort: bool = False,
     ) -> list[Result]:
         """The best plan or, if it `lists_all`, each valid one, best first."""
-        seconds = max(settings.time_limit - solving.seconds_to_finish(self._model), settings.time_limit / 2)
+        seconds = max(settings.time_limit - seconds_to_finish(self._model), settings.time_limit / 2)
         limits = Limits(began + seconds, settings.moves, settings.seed, settings.workers)
         limits = replace(limits, lists_all=lists_all, explains=watcher.explains and not lists_all)
         history = History(began, watcher.report)

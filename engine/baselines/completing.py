@@ -8,15 +8,10 @@ from pickrule.dsl.model.decisions import Decisions
 from pickrule.dsl.model.model import Model
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.outcome import Limits, Outcome
+from pickrule.engine.reserves import seconds_to_complete
 from pickrule.engine.routing.routes import routed
 from pickrule.engine.scorer import Draft, decisions_from, score
 from pickrule.engine.sourcing import as_before, is_sound
-
-_SECONDS_A_LINE = 1.3e-5  # for routes; times and the first scoring take about half as long each
-
-
-def seconds_to_complete(model: Model) -> float:
-    return _SECONDS_A_LINE * len(model.data.line_parts) * (bool(model.floor) + (1 + bool(model.schedule)) / 2)
 
 
 def for_batching(model: Model, limits: Limits) -> Limits:

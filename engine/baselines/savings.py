@@ -9,9 +9,10 @@ import numpy as np
 
 from pickrule.engine.analysis.program import Analysis
 from pickrule.engine.baselines.batcher import Batcher
-from pickrule.engine.baselines.completing import completed, for_batching, outcome_of, seconds_to_complete
+from pickrule.engine.baselines.completing import completed, for_batching, outcome_of
 from pickrule.engine.outcome import Limits, Outcome, Progress
 from pickrule.engine.partition.columns import Columns, Floats
+from pickrule.engine.reserves import seconds_to_complete
 from pickrule.engine.scorer import score
 
 _WAVE = 1000  # orders whose pairs are all compared
